@@ -1,0 +1,137 @@
+package parser
+
+import (
+	"errors"
+	"reflect"
+	"strings"
+	"testing"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/sqld/sqld/sql/internal/pgerror"
+)
+
+func codeOf(err error) pgerror.Code {
+	var e *pgerror.Error
+	if errors.As(err, &e) {
+		return e.Code
+	}
+	return ""
+}
+
+func TestParseSplitsStatements(t *testing.T) {
+	got, err := Parse("SELECT 1; /* c */ SELECT ';' ;;")
+	if err != nil || len(got) != 2 || got[1].Text != "SELECT ';' " || got[1].Offset != 18 {
+		t.Fatalf("got %+v, %v", got, err)
+	}
+}
+
+func TestErrors(t *testing.T) {
+	for text, want := range map[string]pgerror.Code{
+		"SELECT 'frame ":     pgerror.SyntaxError,
+		"SELECT 1::float(0)": pgerror.InvalidParameterValue,
+		"SELECT '\xff'":      pgerror.CharacterNotInRepertoire,
+		`SELECT E'\xff'`:     pgerror.CharacterNotInRepertoire,
+		`SELECT E'\u12'`:     pgerror.InvalidEscapeSequence,
+		"SELECT f() OVER (ROWS UNBOUNDED FOLLOWING)": pgerror.WindowingError,
+	} {
+		if _, err := Parse(text); codeOf(err) != want {
+			t.Errorf("%q: got %v, want %s", text, err, want)
+		}
+	}
+	var e *pgerror.Error
+	if _, err := Parse("SELECT 'é' FROM FROM"); !errors.As(err, &e) || e.Position != 18 {
+		t.Errorf("got %#v, want position 18", err)
+	}
+}
+
+func TestFragments(t *testing.T) {
+	if e, err := ParseExpr("a + 1"); err != nil || e.GetAExpr() == nil {
+		t.Errorf("got %v, %v", e, err)
+	}
+	if n, err := ParseTypeName("numeric(10,2)[]"); err != nil || len(n.Typmods) != 2 || len(n.ArrayBounds) != 1 {
+		t.Errorf("got %v, %v", n, err)
+	}
+	for _, text := range []string{"", "a, b", "a b", "a FROM t", "a; SELECT 1", "a UNION SELECT 1"} {
+		if _, err := ParseExpr(text); codeOf(err) != pgerror.SyntaxError {
+			t.Errorf("expression %q: got %v", text, err)
+		}
+		if _, err := ParseTypeName(text); codeOf(err) != pgerror.SyntaxError {
+			t.Errorf("type %q: got %v", text, err)
+		}
+	}
+}
+
+func TestDepthGuard(t *testing.T) {
+	for _, link := range []string{
+		"+1", "::int", " IS NULL", " UNION ALL SELECT 1, 2", " + t.and", " + f(1, 2)", " BETWEEN 1 AND 2 ISNULL",
+		" + CASE WHEN a THEN 1 END", " COLLATE x", " IN (1)", " + E'\\'' ", " + $a$'$a$",
+	} {
+		if _, err := Parse("SELECT 1" + strings.Repeat(link, 20*MaxDepth)); codeOf(err) != pgerror.StatementTooComplex {
+			t.Errorf("a long chain of %q: got %v", link, err)
+		}
+	}
+	for _, text := range []string{
+		"SELECT 1" + strings.Repeat("+1", MaxDepth-2),
+		"SELECT 1" + strings.Repeat(" UNION ALL SELECT -1", MaxDepth-3),
+		"SELECT " + strings.Repeat("(SELECT ", 3000) + "1" + strings.Repeat(")", 3000),
+		"VALUES (1)" + strings.Repeat(",(-1)", 100_000),
+		"SELECT 1 IN (1" + strings.Repeat(",-1", 50_000) + ")",
+		"SELECT a=1" + strings.Repeat(" OR a=1", 2*MaxDepth),
+	} {
+		if _, err := Parse(text); err != nil {
+			t.Errorf("%.40s: %v", text, err)
+		}
+	}
+}
+
+func TestScan(t *testing.T) {
+	const text = `SELECT a1-1, b=-2147483648, 2147483648, 1e3, 'it''s', E'\'1', $1, "2" /* 3 */, 'a'` + "\n'b'"
+	shape, literals := Scan(text, nil, nil)
+	want := []Literal{{10, Int4, "1"}, {15, Int4, "-2147483648"}, {28, Int8, "2147483648"}, {40, Numeric, "1e3"}, {45, String, "it's"}}
+	if !reflect.DeepEqual(literals, want) {
+		t.Errorf("got %v, want %v", literals, want)
+	}
+	if want := "SELECT a1-\x00\x01, b=\x00\x01, \x00\x02, \x00\x03, \x00\x04" + text[52:]; string(shape) != want {
+		t.Errorf("got %q, want %q", shape, want)
+	}
+	if n := testing.AllocsPerRun(10, func() { Scan("SELECT 'a', -12345678901", shape[:0], literals[:0]) }); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
+
+func TestCut(t *testing.T) {
+	first, rest := Cut("; a ';' (b; c) -- ;\n; d")
+	if first != "a ';' (b; c)" || rest != " d" {
+		t.Errorf("got %q and %q", first, rest)
+	}
+}
+
+func TestQuoteIdent(t *testing.T) {
+	for name, want := range map[string]string{"a_1": "a_1", "name": "name", "int": `"int"`, "A": `"A"`, "1": `"1"`, `"`: `""""`, "": `""`} {
+		if got := QuoteIdent(name); got != want {
+			t.Errorf("%q: got %s, want %s", name, got, want)
+		}
+	}
+}
+
+// FuzzScan checks that every literal starts where a token of the C lexer does.
+func FuzzScan(f *testing.F) {
+	f.Add("SELECT 1.e5, .5, 'a' -- c\n'b', x'1', U&'a', $q$ 1 $q$, a+-1, 1..2 /* /* 1 */ 2 */")
+	f.Fuzz(func(t *testing.T, text string) {
+		_, literals := Scan(text, nil, nil)
+		scanned, err := pg.Scan(text)
+		if err != nil || strings.ContainsRune(text, 0) {
+			return
+		}
+		starts := map[int]bool{}
+		for _, token := range scanned.Tokens {
+			starts[int(token.Start)] = true
+		}
+		for _, lit := range literals {
+			if !starts[lit.Offset] {
+				t.Errorf("no token starts at %+v", lit)
+			}
+		}
+	})
+}
