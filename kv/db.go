@@ -1,0 +1,151 @@
+package kv
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+
+	"github.com/sqld/sqld/kv/internal/lock"
+	"github.com/sqld/sqld/kv/internal/writeset"
+)
+
+// Options tunes a DB. The zero value suits most uses.
+type Options struct {
+	// SpillSize is how many bytes of writes a transaction keeps in memory. Its
+	// row locks get a quarter as much. The default is 64 MiB.
+	SpillSize int
+}
+
+const (
+	defaultSpillSize = 64 << 20
+	maxSpillSize     = 1 << 30
+	maxIdleSessions  = 64
+)
+
+// DB is an open store.
+type DB struct {
+	engine Engine
+	locks  *lock.Manager
+	spill  writeset.Spill
+	closed atomic.Bool
+
+	mu   sync.Mutex
+	idle []*Session // lent to transactions that have no session of their own
+}
+
+// New returns a DB that owns the engine.
+func New(engine Engine, opts Options) *DB {
+	spill := writeset.Spill{
+		Limit:  defaultSpillSize,
+		Create: func() (writeset.File, error) { return engine.TempFile() },
+	}
+	if opts.SpillSize > 0 {
+		spill.Limit = min(opts.SpillSize, maxSpillSize)
+	}
+	lockSpill := spill
+	lockSpill.Limit /= 4
+	return &DB{engine: engine, locks: lock.NewManager(lockSpill), spill: spill}
+}
+
+// Close closes the store. Open transactions, and waits for locks, fail with
+// ErrClosed; the engine's files stay open until the last of them has ended.
+func (db *DB) Close() error {
+	if db.closed.Swap(true) {
+		return ErrClosed
+	}
+	db.locks.Stop(ErrClosed)
+	return db.engine.Close()
+}
+
+// Begin starts a transaction in a session of its own.
+func (db *DB) Begin(level Isolation) *Txn {
+	var s *Session
+	db.mu.Lock()
+	if n := len(db.idle); n > 0 {
+		s, db.idle = db.idle[n-1], db.idle[:n-1]
+	}
+	db.mu.Unlock()
+	if s == nil {
+		s = db.NewSession(0)
+	}
+	t := s.Begin(level)
+	t.lent = true
+	return t
+}
+
+// takeBack receives the session of a transaction that Begin started.
+func (db *DB) takeBack(s *Session) {
+	db.mu.Lock()
+	keep := len(db.idle) < maxIdleSessions
+	if keep {
+		db.idle = append(db.idle, s)
+	}
+	db.mu.Unlock()
+	if !keep {
+		s.Close()
+	}
+}
+
+// Transact runs fn in a serializable transaction and commits it. It starts
+// over after a conflict or a deadlock, until ctx is done.
+func (db *DB) Transact(ctx context.Context, fn func(*Txn) error) (Version, error) {
+	for ctx.Err() == nil {
+		v, err := db.attempt(fn)
+		if !errors.Is(err, ErrConflict) && !errors.Is(err, ErrDeadlock) {
+			return v, err
+		}
+	}
+	return 0, context.Cause(ctx)
+}
+
+func (db *DB) attempt(fn func(*Txn) error) (Version, error) {
+	t := db.Begin(Serializable)
+	defer t.Rollback()
+	if err := fn(t); err != nil {
+		return 0, err
+	}
+	return t.Commit()
+}
+
+// Session runs one transaction after another, and owns their locks. It keeps
+// their buffers and cursors between them, so that they cost little to start.
+type Session struct {
+	db     *DB
+	reader Reader
+	owner  *lock.Owner
+	writes *writeset.Buffer
+	reads  readSet
+	open   []*Iterator
+	txn    *Txn
+}
+
+// NewSession returns a session, which must be closed. The id serves only to
+// name it in [DB.Locks].
+func (db *DB) NewSession(id int32) *Session {
+	return &Session{
+		db:     db,
+		reader: db.engine.NewReader(),
+		owner:  db.locks.NewOwner(id),
+		writes: writeset.New(db.spill),
+	}
+}
+
+// Begin starts a transaction, rolling back one that is still open. The new one
+// reads nothing, and holds no version, until its first snapshot.
+func (s *Session) Begin(level Isolation) *Txn {
+	if s.txn != nil {
+		s.txn.Rollback()
+	}
+	s.txn = &Txn{db: s.db, session: s, level: level}
+	return s.txn
+}
+
+// Close rolls back the open transaction and frees the session's locks.
+func (s *Session) Close() {
+	if s.txn != nil {
+		s.txn.Rollback()
+	}
+	s.owner.Close()
+	s.reader.Close()
+}

@@ -1,0 +1,235 @@
+package writeset
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"sort"
+)
+
+const (
+	blockSize = 8 << 10
+	// writeSize is how much of a run is gathered for one write to its file.
+	writeSize = 1 << 20
+	// entryHeaderSize covers an entry's number, and its key's size with its kind.
+	entryHeaderSize = 12
+)
+
+var (
+	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+	errChecksum = errors.New("checksum mismatch")
+)
+
+// run is a skip list that was written to a file, in blocks. A block is its
+// entries and then the offset at which each ends. What locates and checks the
+// blocks stays in memory, as the file never outlives the process.
+type run struct {
+	file        File
+	blocks      []blockHandle
+	firstKey    []byte
+	first, last Seq
+	filter      filter
+	probe       runCursor // serves point reads, which tend to stay in one block
+}
+
+type blockHandle struct {
+	lastKey  []byte
+	lastSeq  Seq
+	offset   int64
+	size     uint32
+	count    uint32
+	checksum uint32
+}
+
+// writeRun writes the entries that are not void. It returns nil if none is left.
+func writeRun(spill Spill, list *skipList, void func(Seq) bool) (*run, error) {
+	file, err := spill.Create()
+	if err != nil {
+		return nil, fmt.Errorf("spilling a transaction: %w", err)
+	}
+	r := &run{file: file, first: list.first, filter: newFilter(list.count)}
+	r.probe.run = r
+	w := runWriter{run: r, out: make([]byte, 0, min(list.size(), writeSize)+2*blockSize)}
+	for n := list.next(none); n != none && w.err == nil; n = list.next(n) {
+		if e := list.entry(n); !void(e.Seq) {
+			w.add(e)
+		}
+	}
+	w.endBlock()
+	w.write()
+	if w.err != nil {
+		r.close()
+		return nil, fmt.Errorf("spilling a transaction: %w", w.err)
+	}
+	if len(r.blocks) == 0 {
+		r.close()
+		return nil, nil
+	}
+	return r, nil
+}
+
+type runWriter struct {
+	run     *run
+	out     []byte // not yet written
+	written int64
+	start   int      // of the open block in out
+	ends    []uint32 // of its entries
+	last    Entry
+	err     error
+}
+
+func (w *runWriter) add(e Entry) {
+	r := w.run
+	if r.last == 0 {
+		r.firstKey = bytes.Clone(e.Key)
+	}
+	r.last, w.last = max(r.last, e.Seq), e
+	r.filter.add(hashKey(e.Key))
+	w.out = binary.LittleEndian.AppendUint64(w.out, e.Seq)
+	w.out = binary.LittleEndian.AppendUint32(w.out, uint32(len(e.Key))|uint32(e.Kind)<<keySizeBits)
+	w.out = append(append(w.out, e.Key...), e.Value...)
+	w.ends = append(w.ends, uint32(len(w.out)-w.start))
+	if len(w.out)-w.start >= blockSize {
+		w.endBlock()
+		if len(w.out) >= writeSize {
+			w.write()
+		}
+	}
+}
+
+func (w *runWriter) endBlock() {
+	if len(w.ends) == 0 {
+		return
+	}
+	for _, end := range w.ends {
+		w.out = binary.LittleEndian.AppendUint32(w.out, end)
+	}
+	block := w.out[w.start:]
+	w.run.blocks = append(w.run.blocks, blockHandle{
+		lastKey:  bytes.Clone(w.last.Key),
+		lastSeq:  w.last.Seq,
+		offset:   w.written + int64(w.start),
+		size:     uint32(len(block)),
+		count:    uint32(len(w.ends)),
+		checksum: crc32.Checksum(block, castagnoli),
+	})
+	w.start, w.ends = len(w.out), w.ends[:0]
+}
+
+func (w *runWriter) write() {
+	if w.err == nil {
+		_, w.err = w.run.file.Write(w.out)
+	}
+	w.written += int64(len(w.out))
+	w.out, w.start = w.out[:0], 0
+}
+
+// close deletes the file. Nothing is lost if that fails: the engine sweeps up
+// when it is next opened.
+func (r *run) close() { _ = r.file.Close() }
+
+func (r *run) lastKey() []byte { return r.blocks[len(r.blocks)-1].lastKey }
+
+func (r *run) mayHold(key []byte, hash uint64) bool {
+	return bytes.Compare(key, r.lastKey()) <= 0 && bytes.Compare(key, r.firstKey) >= 0 && r.filter.mayHold(hash)
+}
+
+// atOrAfter reports whether the entry of aKey and aSeq sorts at or after that
+// of bKey and bSeq.
+func atOrAfter(aKey []byte, aSeq Seq, bKey []byte, bSeq Seq) bool {
+	c := bytes.Compare(aKey, bKey)
+	return c > 0 || (c == 0 && aSeq <= bSeq)
+}
+
+// runCursor is a cursor on a run.
+type runCursor struct {
+	run     *run
+	block   int    // the one loaded, if data is set
+	data    []byte // never used again for another block, as entries point into it
+	ends    []byte
+	index   int // of the entry in the block
+	failure error
+}
+
+func (c *runCursor) count() int { return len(c.ends) / 4 }
+
+func (c *runCursor) load(block int) bool {
+	if c.data != nil && c.block == block {
+		return true
+	}
+	h := &c.run.blocks[block]
+	data := make([]byte, h.size)
+	n, err := c.run.file.ReadAt(data, h.offset)
+	if n == len(data) {
+		if err = nil; crc32.Checksum(data, castagnoli) != h.checksum {
+			err = errChecksum
+		}
+	}
+	if err != nil {
+		c.failure = fmt.Errorf("reading a spilled transaction: %w", err)
+		return false
+	}
+	c.block, c.data, c.ends = block, data, data[h.size-4*h.count:]
+	return true
+}
+
+func (c *runCursor) seek(key []byte, seq Seq) bool {
+	blocks := c.run.blocks
+	reaches := func(i int) bool { return atOrAfter(blocks[i].lastKey, blocks[i].lastSeq, key, seq) }
+	block := c.block
+	if !reaches(block) || (block > 0 && reaches(block-1)) {
+		block = min(sort.Search(len(blocks), reaches), len(blocks)-1)
+	}
+	if !c.load(block) {
+		return false
+	}
+	c.index = sort.Search(c.count(), func(i int) bool {
+		e := c.entryAt(i)
+		return atOrAfter(e.Key, e.Seq, key, seq)
+	})
+	return c.index < c.count()
+}
+
+func (c *runCursor) next() bool {
+	if c.index++; c.index < c.count() {
+		return true
+	}
+	if c.block+1 == len(c.run.blocks) || !c.load(c.block+1) {
+		return false
+	}
+	c.index = 0
+	return true
+}
+
+func (c *runCursor) prev() bool {
+	if c.failure != nil {
+		return false
+	}
+	if c.index--; c.index >= 0 {
+		return true
+	}
+	if c.block == 0 || !c.load(c.block-1) {
+		return false
+	}
+	c.index = c.count() - 1
+	return true
+}
+
+func (c *runCursor) entry() Entry { return c.entryAt(c.index) }
+
+func (c *runCursor) entryAt(i int) Entry {
+	var begin uint32
+	if i > 0 {
+		begin = binary.LittleEndian.Uint32(c.ends[4*i-4:])
+	}
+	end := binary.LittleEndian.Uint32(c.ends[4*i:])
+	b := c.data[begin:end:end]
+	word := binary.LittleEndian.Uint32(b[8:])
+	keyEnd := entryHeaderSize + word&(1<<keySizeBits-1)
+	return Entry{b[entryHeaderSize:keyEnd:keyEnd], b[keyEnd:], binary.LittleEndian.Uint64(b), Kind(word >> keySizeBits)}
+}
+
+func (c *runCursor) err() error { return c.failure }
