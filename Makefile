@@ -1,0 +1,22 @@
+# pg_query_go declares strchrnul, which macOS has had since 15.4.
+ifeq ($(shell uname -s),Darwin)
+ifeq ($(shell sw_vers -productVersion | awk -F. '{ print ($$1 * 100 + $$2 >= 1504) }'),1)
+export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -DHAVE_STRCHRNUL
+endif
+endif
+
+.PHONY: build run test lint
+
+build:
+	go build -o bin/sqld ./cmd/sqld
+
+# Pass flags to the server with: make run FLAGS='--listen 127.0.0.1:5433'
+run: build
+	bin/sqld $(FLAGS)
+
+test:
+	go test ./...
+
+lint:
+	golangci-lint run ./...
+	go vet ./...
