@@ -3,3 +3,12 @@
 // itself to types and fn from init, so importing this package for its effect
 // is all that a server or a test needs.
 package builtin
+
+import (
+	// The families of scalar types.
+	_ "github.com/sqld/sqld/sql/internal/builtin/aggregate"
+	_ "github.com/sqld/sqld/sql/internal/builtin/boolean"
+	_ "github.com/sqld/sqld/sql/internal/builtin/number"
+	_ "github.com/sqld/sqld/sql/internal/builtin/system"
+	_ "github.com/sqld/sqld/sql/internal/builtin/text"
+)

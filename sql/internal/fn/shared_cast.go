@@ -1,0 +1,18 @@
+package fn
+
+import "github.com/sqld/sqld/sql/internal/types"
+
+// CastThrough declares a cast that borrows f, whose parameter and result have
+// the same values as from and to. The cast from bool to varchar borrows text(bool).
+func CastThrough(context CastContext, from, to *types.Type, f *Function) {
+	borrowed := *f
+	borrowed.Params, borrowed.Result = []Param{{Type: from}}, to
+	CastBy(context, &borrowed)
+}
+
+// CastToStrings declares f as an assignment cast from a type to text, varchar and bpchar.
+func CastToStrings(from *types.Type, f *Function) {
+	for _, to := range []*types.Type{types.Text, types.Varchar, types.BPChar} {
+		CastThrough(Assignment, from, to, f)
+	}
+}

@@ -1,0 +1,39 @@
+package types
+
+import (
+	"math/bits"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/sqld/sqld/sql/internal/pgerror"
+)
+
+// MaxLength is the most bytes that one value may hold.
+const MaxLength = 1<<30 - 5
+
+// CheckLength returns an error if a value of that many bytes would be too large.
+func CheckLength(size int) error {
+	if size > MaxLength {
+		return pgerror.New(pgerror.ProgramLimitExceeded, "requested length too large")
+	}
+	return nil
+}
+
+// CheckText returns an error unless s is UTF-8 without a zero byte.
+func CheckText(s string) error {
+	if utf8.ValidString(s) && strings.IndexByte(s, 0) < 0 {
+		return nil
+	}
+	for {
+		r, size := utf8.DecodeRuneInString(s)
+		if r == 0 || r == utf8.RuneError && size == 1 {
+			break
+		}
+		s = s[size:]
+	}
+	claimed := bits.LeadingZeros8(^s[0])
+	if claimed < 2 || claimed > utf8.UTFMax {
+		claimed = 1
+	}
+	return pgerror.New(pgerror.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": % #x`, s[:min(claimed, len(s))])
+}
