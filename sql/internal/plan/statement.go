@@ -1,6 +1,9 @@
 package plan
 
 import (
+	"slices"
+
+	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -38,6 +41,13 @@ type Statement struct {
 	// Transient says that the plan holds a value that depends on the time or on
 	// settings, such as 'now'::timestamp, so it cannot stand for its text again.
 	Transient bool
+	// Statistics are those that the plan rests on.
+	Statistics []*stats.Table
+}
+
+// Outdated reports whether a table has changed so much that another plan may be better.
+func (s *Statement) Outdated() bool {
+	return slices.ContainsFunc(s.Statistics, (*stats.Table).Outdated)
 }
 
 // Output describes a column of a result.
@@ -71,3 +81,10 @@ type Subplan struct {
 
 // IsOp implements tree.Op.
 func (*Subplan) IsOp() {}
+
+// Invariant is the Op whose value is that of Args[0], which is the same
+// throughout a run of the statement. It is computed when it is first needed.
+type Invariant struct{}
+
+// IsOp implements tree.Op.
+func (Invariant) IsOp() {}
