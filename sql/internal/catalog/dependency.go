@@ -214,3 +214,25 @@ func (c *Catalog) OwnedSequences(owner Address) []*Relation {
 	}
 	return found
 }
+
+// RolesOf returns the roles that a root mentions, which cannot be dropped while it does.
+func RolesOf(root Root) []OID {
+	roles := []OID{root.Head().Owner}
+	add := func(acl ACL) {
+		for _, g := range acl {
+			roles = append(roles, g.Grantee, g.Grantor)
+		}
+	}
+	add(root.Head().ACL)
+	switch r := root.(type) {
+	case *Relation:
+		for _, col := range r.LiveColumns() {
+			add(col.ACL)
+		}
+	case *Role:
+		for _, m := range r.MemberOf {
+			roles = append(roles, m.Role)
+		}
+	}
+	return roles
+}

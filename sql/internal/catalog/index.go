@@ -29,6 +29,10 @@ type Index struct {
 	ClusterOn       bool      `json:",omitzero"` // pg_index.indisclustered
 	ReplicaIdentity bool      `json:",omitzero"`
 	Options         []Setting `json:",omitzero"`
+
+	// Unreadable is set for a transaction whose snapshot is older than the
+	// entries. Its writes must still maintain them.
+	Unreadable bool `json:"-"`
 }
 
 // Key is one key column of an index or of a partition key.
@@ -48,7 +52,7 @@ type Key struct {
 func (*Index) Class() Class { return ClassRelation }
 
 // Scannable reports whether the index holds its rows in key order, so that a plan may read it.
-func (x *Index) Scannable() bool { return x.Clustered || x.Storage != 0 }
+func (x *Index) Scannable() bool { return x.Clustered || x.Storage != 0 && !x.Unreadable }
 
 // KeyColumns returns the column id of each key, zero for an expression.
 func (x *Index) KeyColumns() []int {

@@ -1,0 +1,191 @@
+package store
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/pgerror"
+)
+
+// Session is one connection's view of a database. It belongs to one goroutine at a time.
+type Session struct {
+	store *Store
+	db    *database
+
+	temporary map[catalog.OID]catalog.Root // committed
+	edits     []edit
+	pinned    kv.Version
+	seized    []*database
+
+	// view is base under the session's own objects. It is stale if base is no longer the committed catalog.
+	base, view *catalog.Catalog
+	hiding     bool // view has unreadable indexes
+	past       pastView
+}
+
+// edit replaces a root, or drops it.
+type edit struct {
+	root    catalog.Root
+	dropped bool
+}
+
+// Connect starts a session in a database. It waits while that is being copied or dropped.
+func (s *Store) Connect(ctx context.Context, oid catalog.OID) (*Session, error) {
+	for {
+		s.mu.Lock()
+		d, err := s.database(oid)
+		if err != nil {
+			s.mu.Unlock()
+			return nil, err
+		}
+		seized := d.seized
+		if seized == nil {
+			d.sessions++
+			s.mu.Unlock()
+			return &Session{store: s, db: d}, nil
+		}
+		s.mu.Unlock()
+		select {
+		case <-seized:
+		case <-ctx.Done():
+			return nil, context.Cause(ctx)
+		}
+	}
+}
+
+// Close ends the session, and frees the storage of its temporary relations.
+func (s *Session) Close() error {
+	s.Rollback()
+	defer func() {
+		s.store.mu.Lock()
+		defer s.store.mu.Unlock()
+		s.db.sessions--
+	}()
+	if len(s.temporary) == 0 {
+		return nil
+	}
+	_, err := s.store.db.Transact(context.Background(), func(txn *kv.Txn) error {
+		for _, root := range s.temporary {
+			for _, id := range storages(root) {
+				if err := s.store.freeTemporary(txn, s.db.oid, id); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+	s.temporary = nil
+	return err
+}
+
+func storages(root catalog.Root) []catalog.StorageID {
+	if r, ok := root.(*catalog.Relation); ok {
+		return r.Storages()
+	}
+	return nil
+}
+
+// Database returns the OID of the session's database.
+func (s *Session) Database() catalog.OID { return s.db.oid }
+
+// Committed returns the committed catalog of any database.
+func (s *Session) Committed(database catalog.OID) (*catalog.Catalog, error) {
+	return s.store.Committed(database)
+}
+
+// Catalog returns the newest committed catalog under the session's own objects.
+// The pointer stays the same until either changes, and is shared with other
+// sessions while this one has none of its own. The call is cheap.
+func (s *Session) Catalog() *catalog.Catalog {
+	if committed := s.db.committed.Load(); committed != s.base {
+		s.base, s.view = committed, committed
+		if len(s.temporary)+len(s.edits) > 0 {
+			own := make([]edit, 0, len(s.temporary)+len(s.edits))
+			for _, root := range s.temporary {
+				own = append(own, edit{root: root})
+			}
+			s.view = apply(committed, net(append(own, s.edits...)))
+		}
+		s.hideNewIndexes()
+	}
+	return s.view
+}
+
+// net returns the last edit of each root.
+func net(edits []edit) []edit {
+	seen := make(map[catalog.OID]bool, len(edits))
+	var last []edit
+	for _, e := range slices.Backward(edits) {
+		if oid := e.root.Head().OID; !seen[oid] {
+			seen[oid], last = true, append(last, e)
+		}
+	}
+	return last
+}
+
+func apply(c *catalog.Catalog, edits []edit) *catalog.Catalog {
+	var puts []catalog.Root
+	var drops []catalog.OID
+	for _, e := range edits {
+		if e.dropped {
+			drops = append(drops, e.root.Head().OID)
+		} else {
+			puts = append(puts, e.root)
+		}
+	}
+	return c.Apply(puts, drops)
+}
+
+// Apply drops and puts roots in the open transaction. The caller holds their Reservations.
+func (s *Session) Apply(puts []catalog.Root, drops []catalog.OID) {
+	c := s.Catalog()
+	for _, oid := range drops {
+		if root, ok := c.Object(oid).(catalog.Root); ok {
+			s.edits = append(s.edits, edit{root, true})
+		}
+	}
+	for _, root := range puts {
+		s.edits = append(s.edits, edit{root: readable(root)})
+	}
+	s.view = c.Apply(puts, drops)
+}
+
+// Edited reports whether the open transaction has changed the catalog.
+func (s *Session) Edited() bool { return len(s.edits) > 0 }
+
+// Savepoint is a point in the edits of a transaction.
+type Savepoint int
+
+// Savepoint returns the present point. It goes with a kv.Savepoint.
+func (s *Session) Savepoint() Savepoint { return Savepoint(len(s.edits)) }
+
+// RollbackTo undoes the edits after a savepoint.
+func (s *Session) RollbackTo(sp Savepoint) {
+	if int(sp) < len(s.edits) {
+		s.edits, s.base = slices.Delete(s.edits, int(sp), len(s.edits)), nil
+	}
+}
+
+// Rollback undoes the edits of the transaction. The caller rolls back the kv.Txn.
+func (s *Session) Rollback() {
+	if len(s.edits) > 0 || s.hiding {
+		s.base = nil
+	}
+	s.edits, s.pinned, s.hiding = nil, 0, false
+	s.releaseDatabases()
+}
+
+// NewOID returns an OID that no object of the cluster has ever had.
+func (s *Session) NewOID() (catalog.OID, error) {
+	n, err := s.store.oids.take()
+	if n > math.MaxUint32 {
+		return 0, pgerror.New(pgerror.ProgramLimitExceeded, "the cluster has run out of OIDs")
+	}
+	return catalog.OID(n), err
+}
+
+// NewStorage returns a storage id that has never been used.
+func (s *Session) NewStorage() (catalog.StorageID, error) { return s.store.storages.take() }

@@ -1,0 +1,207 @@
+package store
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/kv/tuple"
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/pgerror"
+)
+
+// Free deletes what a storage id of a database holds.
+type Free func(txn *kv.Txn, database catalog.OID, id catalog.StorageID) error
+
+// Store holds the catalogs of a cluster. It is safe for concurrent use.
+type Store struct {
+	db             *kv.DB
+	free           Free
+	oids, storages counter
+	shared         atomic.Pointer[catalog.Catalog]
+
+	// mu guards databases and their plain fields, and orders changes to the cache.
+	mu        sync.Mutex
+	databases map[catalog.OID]*database
+}
+
+// database is the cached state of one database.
+type database struct {
+	oid       catalog.OID
+	committed atomic.Pointer[catalog.Catalog]
+	// builds has the version at which an index was filled or a table rekeyed, and lastBuild the highest.
+	builds    map[catalog.OID]kv.Version
+	lastBuild atomic.Uint64
+	past      []pastCatalog
+
+	sessions int
+	seized   chan struct{} // non-nil while new sessions must wait; closed afterwards
+}
+
+// Open returns the store of db, creating a cluster if db is empty. It frees the
+// temporary relations that a crash left behind.
+func Open(ctx context.Context, db *kv.DB, free Free) (*Store, error) {
+	s := &Store{db: db, free: free, databases: map[catalog.OID]*database{}}
+	s.oids = counter{db: db, key: key(cluster, sectionCounters, 0), first: uint64(catalog.FirstUserOID), block: 1024}
+	s.storages = counter{db: db, key: key(cluster, sectionCounters, 1), first: 1, block: 128}
+	_, err := db.Transact(ctx, func(txn *kv.Txn) error {
+		if err := bootstrap(txn); err != nil {
+			return err
+		}
+		snapshot, err := txn.Latest()
+		if err != nil {
+			return err
+		}
+		shared, err := load(snapshot, catalog.System(), cluster)
+		if err != nil {
+			return err
+		}
+		s.shared.Store(shared)
+		return s.freeOrphans(snapshot)
+	})
+	return s, err
+}
+
+func bootstrap(txn *kv.Txn) error {
+	snapshot, err := txn.Snapshot()
+	if err != nil {
+		return err
+	}
+	want := tuple.AppendInt(nil, formatVersion)
+	switch format, ok, err := snapshot.Get(key(cluster, sectionFormat), nil); {
+	case err != nil:
+		return err
+	case ok && !bytes.Equal(format, want):
+		return fmt.Errorf("the catalog has format %s, and this server reads format %d", tuple.Format(format), formatVersion)
+	case ok:
+		return nil
+	}
+	for _, root := range catalog.NewCluster() {
+		if err := write(txn, cluster, root); err != nil {
+			return err
+		}
+		if root.Class() == catalog.ClassDatabase {
+			if err := write(txn, root.Head().OID, catalog.NewDatabase()...); err != nil {
+				return err
+			}
+		}
+	}
+	return txn.Set(key(cluster, sectionFormat), want)
+}
+
+func (s *Store) freeOrphans(snapshot kv.Snapshot) error {
+	return scan(snapshot, key(cluster, sectionTemporary), func(suffix, _ []byte) (bool, error) {
+		parts, err := tuple.Split(nil, suffix)
+		if err != nil || len(parts) != 2 {
+			return false, fmt.Errorf("%w: temporary storage %x", kv.ErrCorrupt, suffix)
+		}
+		return true, s.freeTemporary(snapshot.Txn(), catalog.OID(parts[0].Uint()), parts[1].Uint())
+	})
+}
+
+func (s *Store) freeTemporary(txn *kv.Txn, db catalog.OID, id catalog.StorageID) error {
+	if err := s.free(txn, db, id); err != nil {
+		return err
+	}
+	return txn.Clear(key(cluster, sectionTemporary, uint64(db), id))
+}
+
+func load(snapshot kv.Snapshot, base *catalog.Catalog, scope catalog.OID) (*catalog.Catalog, error) {
+	var encoded [][]byte
+	err := scan(snapshot, key(scope, sectionObjects), func(_, value []byte) (bool, error) {
+		encoded = append(encoded, bytes.Clone(value))
+		return true, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return base.Load(encoded)
+}
+
+// Cluster returns a catalog with the committed roles and databases.
+func (s *Store) Cluster() *catalog.Catalog { return s.shared.Load() }
+
+// Committed returns the committed catalog of any database.
+func (s *Store) Committed(oid catalog.OID) (*catalog.Catalog, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	d, err := s.database(oid)
+	if err != nil {
+		return nil, err
+	}
+	return d.committed.Load(), nil
+}
+
+// database loads a database if need be. Its objects cannot change meanwhile,
+// since only a session of that database changes them. The caller holds mu.
+func (s *Store) database(oid catalog.OID) (*database, error) {
+	if d := s.databases[oid]; d != nil {
+		return d, nil
+	}
+	if s.Cluster().Database(oid) == nil {
+		return nil, pgerror.New(pgerror.InvalidCatalogName, "database with OID %d does not exist", oid)
+	}
+	txn := s.db.Begin(kv.ReadCommitted)
+	defer txn.Rollback()
+	snapshot, err := txn.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	c, err := load(snapshot, s.Cluster(), oid)
+	if err != nil {
+		return nil, err
+	}
+	d := &database{oid: oid, builds: map[catalog.OID]kv.Version{}}
+	d.committed.Store(c)
+	s.databases[oid] = d
+	return d, nil
+}
+
+// counter hands out numbers that never repeat, from blocks that it first makes durable.
+type counter struct {
+	db           *kv.DB
+	key          []byte
+	first, block uint64
+
+	mu        sync.Mutex
+	next, end uint64
+}
+
+func (c *counter) take() (uint64, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.next == c.end {
+		var start uint64
+		_, err := c.db.Transact(context.Background(), func(txn *kv.Txn) (err error) {
+			if start, err = c.stored(txn); err != nil {
+				return err
+			}
+			return txn.Set(c.key, tuple.AppendUint(nil, start+c.block))
+		})
+		if err != nil {
+			return 0, err
+		}
+		c.next, c.end = start, start+c.block
+	}
+	c.next++
+	return c.next - 1, nil
+}
+
+func (c *counter) stored(txn *kv.Txn) (uint64, error) {
+	snapshot, err := txn.Snapshot()
+	if err != nil {
+		return 0, err
+	}
+	value, ok, err := snapshot.Get(c.key, nil)
+	if err != nil || !ok {
+		return c.first, err
+	}
+	element, _, err := tuple.Next(value)
+	if err != nil {
+		return 0, err
+	}
+	return element.Uint(), nil
+}
