@@ -12,6 +12,7 @@ var (
 	Float4  = base(700, 1021, Type{Name: "float4", SQLName: "real", Category: CategoryNumeric, Len: 4})
 	Float8  = base(701, 1022, Type{Name: "float8", SQLName: "double precision", Category: CategoryNumeric, Len: 8, Preferred: true})
 	Numeric = base(1700, 1231, Type{Name: "numeric", Category: CategoryNumeric, Len: -1})
+	Money   = base(790, 791, Type{Name: "money", Category: CategoryNumeric, Len: 8})
 
 	Text    = base(25, 1009, Type{Name: "text", Category: CategoryString, Len: -1, Collatable: true, Preferred: true})
 	Varchar = base(1043, 1015, Type{Name: "varchar", SQLName: "character varying", Category: CategoryString, Len: -1, Collatable: true})
@@ -36,6 +37,7 @@ var (
 	Inet     = base(869, 1041, Type{Name: "inet", Category: CategoryNetwork, Len: -1, Preferred: true})
 	CIDR     = base(650, 651, Type{Name: "cidr", Category: CategoryNetwork, Len: -1})
 	MACAddr  = base(829, 1040, Type{Name: "macaddr", Category: CategoryUser, Len: 6})
+	MACAddr8 = base(774, 775, Type{Name: "macaddr8", Category: CategoryUser, Len: 8})
 	TSVector = base(3614, 3643, Type{Name: "tsvector", Category: CategoryUser, Len: -1})
 	TSQuery  = base(3615, 3645, Type{Name: "tsquery", Category: CategoryUser, Len: -1})
 

@@ -1,6 +1,7 @@
 package types
 
 import (
+	"math/rand/v2"
 	"time"
 
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -18,6 +19,9 @@ type Env struct {
 	EscapeBytea bool
 
 	TransactionStart, StatementStart time.Time
+
+	// Random is the generator behind random() once setseed has been called.
+	Random rand.Source
 
 	// Session is nil where no function may need one, as in a codec's tests.
 	Session Session
