@@ -89,7 +89,12 @@ type Site struct {
 	// Spread says that the last argument was marked VARIADIC: it is an array
 	// whose elements are the arguments of a variadic "any" parameter.
 	Spread bool
+	// Order has the direction of each sort key of an ordered-set aggregate.
+	Order []SortOrder
 }
+
+// SortOrder is the direction of a sort key.
+type SortOrder struct{ Descending, NullsFirst bool }
 
 // Body is a built-in routine's code. One field is set.
 type Body struct {
