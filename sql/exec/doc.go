@@ -1,0 +1,17 @@
+// Package exec runs physical plans. It knows nothing of syntax trees or sockets.
+//
+//	plan.Statement ─ Prepare ─ Program ─ Start(Inputs) ─ Cursor ─ Next …
+//	tree.Expr ────── Compile ─ Expression ─ Eval(Inputs, row)
+//
+// A Program is shared by sessions, and keeps the operators of finished runs for
+// the next ones: a repeated statement compiles nothing. The caller has taken the
+// plan's table locks and checked its privileges, and undoes a failed statement.
+//
+// The work is in the internal packages:
+//
+//	run     the Operator interface and the context of a run
+//	eval    expressions, as closures
+//	query   the operators that read
+//	write   the operators that write and lock, with constraints and triggers
+//	alter   schema changes
+package exec

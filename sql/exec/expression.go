@@ -1,0 +1,50 @@
+package exec
+
+import (
+	"github.com/sqld/sqld/sql/exec/internal/eval"
+	"github.com/sqld/sqld/sql/exec/internal/run"
+	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
+)
+
+// Expression is an expression without subqueries, ready to be evaluated outside
+// any plan. It is safe for concurrent use, and reentrant.
+type Expression struct {
+	expr   *tree.Expr
+	layout []*tree.Column
+	idle   freeList[closure]
+}
+
+type closure struct {
+	ctx  run.Context
+	eval eval.Expr
+}
+
+// Compile prepares e for rows that have a value for each of layout.
+func Compile(e *tree.Expr, layout ...*tree.Column) *Expression {
+	return &Expression{expr: e, layout: layout}
+}
+
+// Eval returns the expression's value for a row.
+func (e *Expression) Eval(in *Inputs, row []types.Value) (types.Value, error) {
+	c := e.idle.take()
+	if c == nil {
+		c = new(closure)
+		c.eval = eval.NewScope(&c.ctx, nil).Compile(e.expr, e.layout)
+	}
+	c.ctx.Begin(in)
+	v, err := c.eval(row)
+	c.ctx.End()
+	e.idle.put(c)
+	return v, err
+}
+
+// Evaluate computes, once, an expression that reads no column and has no subquery.
+func Evaluate(in *Inputs, e *tree.Expr) (types.Value, error) {
+	if v, ok := e.Constant(); ok {
+		return v, nil
+	}
+	var ctx run.Context
+	ctx.Begin(in)
+	return eval.NewScope(&ctx, nil).Compile(e, nil)(nil)
+}

@@ -1,0 +1,109 @@
+package eval
+
+import (
+	"github.com/sqld/sqld/sql/exec/internal/run"
+	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
+)
+
+// minHashedElems is the length from which a hash set beats comparing each element.
+const minHashedElems = 9
+
+func (c compiler) quantified(e *tree.Expr, op tree.Quantified) Expr {
+	t, elem := e.Args[0].Type, e.Args[1].Type.Underlying().Elem
+	left, array := c.expr(e.Args[0]), c.oncePerRun(e.Args[1])
+	test, decisive := c.operator(op.Operator, t, elem), !op.All
+	comparison := op.Operator.Comparison
+	hashable := isScalar(t) && (comparison == fn.Equal && !op.All || comparison == fn.NotEqual && op.All)
+	set := &elemSet{t: t}
+	return func(row run.Row) (types.Value, error) {
+		v, err := left(row)
+		if err != nil {
+			return types.Null, err
+		}
+		list, err := array(row)
+		if err != nil || list.IsNull() {
+			return types.Null, err
+		}
+		if hashable && !v.IsNull() && set.covers(list.Array()) {
+			if found := set.has(v); found || !set.hasNull {
+				return types.NewBool(found == decisive), nil
+			}
+			return types.Null, nil
+		}
+		result := types.NewBool(!decisive)
+		for _, elem := range list.Array().Elems {
+			switch holds, err := test(v, elem); {
+			case err != nil:
+				return types.Null, err
+			case holds.IsNull():
+				result = types.Null
+			case holds.Bool() == decisive:
+				return holds, nil
+			}
+		}
+		return result, nil
+	}
+}
+
+// oncePerRun compiles e so that, if it reads only parameters and constants, it
+// is computed at its first use in a run.
+func (c compiler) oncePerRun(e *tree.Expr) Expr {
+	ctx, compiled := c.ctx, c.expr(e)
+	if e.Volatility() != fn.IsImmutable || e.Contains(readsRows) {
+		return compiled
+	}
+	var cached types.Value
+	var cachedRun uint64
+	return func(row run.Row) (_ types.Value, err error) {
+		if cachedRun != ctx.Run {
+			if cached, err = compiled(row); err != nil {
+				return types.Null, err
+			}
+			cachedRun = ctx.Run
+		}
+		return cached, nil
+	}
+}
+
+func readsRows(e *tree.Expr) bool {
+	switch e.Op.(type) {
+	case *tree.Const, tree.Param, tree.Call, tree.Cast, tree.Collate, tree.MakeArray:
+		return false
+	}
+	return true
+}
+
+// elemSet is the elements of an array that has been searched twice in a row.
+type elemSet struct {
+	t       *types.Type
+	array   *types.Array
+	keys    map[string]struct{}
+	hasNull bool
+	key     []byte
+}
+
+// covers reports whether the set stands for a.
+func (s *elemSet) covers(a *types.Array) bool {
+	if a != s.array || len(a.Elems) < minHashedElems {
+		s.array, s.keys = a, nil
+		return false
+	}
+	if s.keys == nil {
+		s.keys, s.hasNull = make(map[string]struct{}, len(a.Elems)), a.HasNulls()
+		for _, v := range a.Elems {
+			if !v.IsNull() {
+				s.key = s.t.AppendKey(s.key[:0], v)
+				s.keys[string(s.key)] = struct{}{}
+			}
+		}
+	}
+	return true
+}
+
+func (s *elemSet) has(v types.Value) bool {
+	s.key = s.t.AppendKey(s.key[:0], v)
+	_, found := s.keys[string(s.key)]
+	return found
+}
