@@ -9,6 +9,8 @@ import (
 	_ "github.com/sqld/sqld/sql/internal/builtin/aggregate"
 	_ "github.com/sqld/sqld/sql/internal/builtin/boolean"
 	_ "github.com/sqld/sqld/sql/internal/builtin/number"
+	_ "github.com/sqld/sqld/sql/internal/builtin/pattern"
 	_ "github.com/sqld/sqld/sql/internal/builtin/system"
 	_ "github.com/sqld/sqld/sql/internal/builtin/text"
+	_ "github.com/sqld/sqld/sql/internal/builtin/uuid"
 )
