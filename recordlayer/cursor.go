@@ -1,0 +1,165 @@
+package recordlayer
+
+import (
+	"github.com/sqld/sqld/kv"
+)
+
+// Cursor reads the records of a type, or the entries of one of its value
+// indexes, in key order. It may be opened any number of times.
+//
+//	c.Open(store, snapshot, recordlayer.Range{}, recordlayer.ScanOptions{Limit: 100})
+//	defer c.Close()
+//	for c.Next() {
+//		use(c.Record())
+//	}
+//	return c.Continuation(), c.Err()
+type Cursor struct {
+	id      StorageID
+	layout  entryLayout
+	records recordSpace
+
+	snap   kv.Snapshot
+	opts   ScanOptions
+	bounds bounds
+	budget budget
+	state  cursorState
+	err    error
+	// it outlives a range, as long as the snapshot and the direction stay.
+	it *kv.Iterator
+
+	key, value []byte
+	point      []byte // holds the value of a point read
+}
+
+type cursorState uint8
+
+const (
+	exhausted cursorState = iota
+	scanning
+	beforePoint
+	stopped // at a limit
+)
+
+// NewCursor returns a cursor over an index of t, or over its records if x is nil.
+func NewCursor(t *RecordType, x *Index) *Cursor {
+	if x == nil {
+		return &Cursor{id: t.ID}
+	}
+	return &Cursor{id: x.ID, layout: layoutOf(t, x)}
+}
+
+// Open aims the cursor at a range, which it copies. Err reports a failure.
+func (c *Cursor) Open(s Store, snap kv.Snapshot, r Range, opts ScanOptions) {
+	if c.it != nil && (snap != c.snap || opts.Reverse != c.opts.Reverse) {
+		c.Close()
+	}
+	c.snap, c.opts = snap, opts
+	c.budget = budget{limited: opts.Limit > 0 || opts.ByteLimit > 0}
+	c.records.prefix = s.appendStorage(c.records.prefix[:0], c.id)
+	c.state = scanning
+	switch c.err = c.bounds.set(c.records.prefix, r, opts); {
+	case c.err != nil, r.only && opts.Continuation != nil:
+		c.state = exhausted
+	case r.only:
+		c.state = beforePoint
+	case c.it == nil:
+		c.it = snap.Scan(c.bounds.Range, kv.ScanOptions{Reverse: opts.Reverse})
+	default:
+		c.it.Reset(c.bounds.Range)
+	}
+}
+
+// Next moves to the next record or entry, and reports whether there is one.
+func (c *Cursor) Next() bool {
+	if c.state != scanning {
+		return c.state == beforePoint && c.readPoint()
+	}
+	if c.budget.limited && c.budget.spent(&c.opts) {
+		c.state = stopped
+		return false
+	}
+	if !c.it.Next() {
+		c.state, c.err = exhausted, c.it.Err()
+		return false
+	}
+	c.key, c.value = c.it.Key(), c.it.Value()
+	if c.budget.limited {
+		c.budget.results++
+		c.budget.bytes += len(c.key) + len(c.value)
+	}
+	return true
+}
+
+func (c *Cursor) readPoint() (ok bool) {
+	c.point, ok, c.err = c.snap.Get(c.bounds.Begin, c.point)
+	c.key, c.value, c.state = c.bounds.Begin, c.point, exhausted
+	return ok
+}
+
+// Key returns the primary key of the current record.
+func (c *Cursor) Key() []byte { return c.key[len(c.records.prefix):] }
+
+// Record returns the current record. Only now are the chunks of a large one read.
+func (c *Cursor) Record() ([]byte, error) { return c.records.record(c.snap, c.key, c.value) }
+
+// Entry returns the current entry of an index.
+func (c *Cursor) Entry() (Entry, error) { return c.layout.parse(c.Key(), c.value) }
+
+// Err returns the error that made Next stop, if any.
+func (c *Cursor) Err() error { return c.err }
+
+// Continuation returns what resumes the scan after the last result, once Next
+// has returned one. It is nil if the range is known to have no more.
+func (c *Cursor) Continuation() []byte {
+	if c.state == exhausted {
+		return nil
+	}
+	return append([]byte{c.opts.direction()}, c.Key()...)
+}
+
+// Close frees what the cursor holds of its transaction. It may be opened again.
+func (c *Cursor) Close() {
+	if c.it != nil {
+		c.it.Close()
+	}
+	c.it, c.state, c.snap, c.key, c.value = nil, exhausted, kv.Snapshot{}, nil, nil
+	c.records.release()
+}
+
+// Batch loads many records of a type by primary key, faster than one by one.
+type Batch struct {
+	id      StorageID
+	records recordSpace
+	snap    kv.Snapshot
+	lookups kv.Lookups
+	key     []byte
+}
+
+// NewBatch returns a batch, which must be Reset before it is used.
+func NewBatch(t *RecordType) *Batch { return &Batch{id: t.ID} }
+
+// Reset empties the batch and aims it at a store.
+func (b *Batch) Reset(s Store) {
+	b.records.prefix = s.appendStorage(b.records.prefix[:0], b.id)
+	b.records.release()
+	b.lookups.Reset()
+}
+
+// Add asks for a record. Keys may come in any order, and may repeat.
+func (b *Batch) Add(primaryKey []byte) {
+	b.key = append(append(b.key[:0], b.records.prefix...), primaryKey...)
+	b.lookups.Add(b.key)
+}
+
+// Load reads the records that were asked for.
+func (b *Batch) Load(snap kv.Snapshot) error {
+	b.snap = snap
+	return snap.GetBatch(&b.lookups)
+}
+
+// Record returns the ith record asked for, borrowed until the batch's next call.
+func (b *Batch) Record(i int) (record []byte, ok bool, err error) {
+	head, ok := b.lookups.Value(i)
+	record, err = b.records.record(b.snap, b.lookups.Key(i), head)
+	return record, ok && err == nil, err
+}
