@@ -5,6 +5,7 @@ import (
 	"errors"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/sqld/sqld/kv/internal/lock"
 	"github.com/sqld/sqld/kv/internal/writeset"
@@ -57,6 +58,22 @@ func (db *DB) Close() error {
 	db.locks.Stop(ErrClosed)
 	return db.engine.Close()
 }
+
+// Oldest returns the earliest moment that [Txn.SnapshotAt] accepts.
+func (db *DB) Oldest() time.Time { return db.engine.Oldest() }
+
+// DiskUsage estimates the bytes that a range takes in the engine's files, old
+// versions included. The latest commits may not count yet.
+func (db *DB) DiskUsage(r Range) (int64, error) {
+	if r = r.bounded(); r.empty() {
+		return 0, nil
+	}
+	return db.engine.DiskUsage(r)
+}
+
+// TempFile returns an empty file beside the store's own. It is deleted when
+// closed, or else when the store is next opened.
+func (db *DB) TempFile() (TempFile, error) { return db.engine.TempFile() }
 
 // Begin starts a transaction in a session of its own.
 func (db *DB) Begin(level Isolation) *Txn {

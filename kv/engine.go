@@ -13,6 +13,10 @@ type Engine interface {
 	// Commit applies the batch whole or not at all, and returns once it is
 	// durable and visible.
 	Commit(Batch) (Version, error)
+	// Oldest returns the earliest moment that Reader.At accepts.
+	Oldest() time.Time
+	// DiskUsage estimates the bytes that a bounded range takes in files.
+	DiskUsage(Range) (int64, error)
 	// TempFile returns an empty file that is deleted when closed, or else when
 	// the engine is next opened.
 	TempFile() (TempFile, error)

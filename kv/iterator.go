@@ -74,13 +74,12 @@ func (s Snapshot) Scan(r Range, opts ScanOptions) *Iterator {
 		return it
 	}
 	session := s.txn.session
-	version := s.version
 	if opts.Level == Applied {
-		if version, it.err = session.reader.Newest(Applied); it.err != nil {
+		if it.snapshot.version, it.err = session.reader.Newest(Applied); it.err != nil {
 			return it
 		}
 	}
-	it.cursor = session.reader.Scan(version, opts)
+	it.cursor = session.reader.Scan(it.snapshot.version, opts)
 	it.index = len(session.open)
 	session.open = append(session.open, it)
 	if s.seq > 0 {

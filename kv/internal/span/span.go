@@ -27,6 +27,11 @@ func (f *Fragment) Newest(limit uint64) uint64 {
 	return 0
 }
 
+// Clip returns the part of a range that lies in the fragment.
+func (f *Fragment) Clip(begin, end []byte) (from, to []byte) {
+	return greater(f.Begin, begin), lesser(f.End, end)
+}
+
 // Set is a list of disjoint fragments in key order. It is immutable: an edit
 // returns another Set.
 type Set []*Fragment
@@ -63,6 +68,12 @@ func (s Set) Add(begin, end []byte, stamp uint64) Set {
 		slices.Reverse(stamps)
 		return slices.Compact(stamps)
 	})
+}
+
+// Append builds a set that nobody shares yet. The range must lie beyond those in
+// it, and the stamps must descend.
+func (s Set) Append(begin, end []byte, stamps []uint64) Set {
+	return s.extend(bytes.Clone(begin), bytes.Clone(end), stamps)
 }
 
 // Remove takes the stamps from lowest to highest off a range that is not empty.

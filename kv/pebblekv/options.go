@@ -1,0 +1,138 @@
+package pebblekv
+
+import (
+	"fmt"
+	"log/slog"
+	"os"
+	"runtime"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/bloom"
+	"github.com/cockroachdb/pebble/v2/cockroachkvs"
+	"github.com/cockroachdb/pebble/v2/sstable"
+	"github.com/cockroachdb/pebble/v2/vfs"
+)
+
+// Options tunes a store. The zero value keeps no history.
+type Options struct {
+	// History is how long old versions stay readable. Those that an open
+	// transaction needs are kept in any case.
+	History time.Duration
+	// CacheSize bounds the block cache, in bytes. The default is a quarter of the
+	// memory of the machine or its container.
+	CacheSize int64
+	// SpillSize is as in kv.Options.
+	SpillSize int
+	// Logger hears of failures in the background. The default is slog's.
+	Logger *slog.Logger
+}
+
+// config is Options with what only tests vary.
+type config struct {
+	Options
+	fs  vfs.FS
+	now func() time.Time
+	// A commit of ingestSize bytes is faster as table files, of fileSize each.
+	// One of maxBatchSize has no other way, and waits its turn for that.
+	ingestSize, maxBatchSize, fileSize int64
+	memTableSize                       uint64
+	// collectEvery is the pause between the collector's passes. Zero stops them.
+	collectEvery time.Duration
+	// coverSize is the least number of deleted keys that is worth a cover, and
+	// one deletion in sampleEvery makes the collector look for such a run.
+	coverSize, sampleEvery int
+}
+
+func newConfig(opts Options, fs vfs.FS) config {
+	if opts.CacheSize <= 0 {
+		opts.CacheSize = max(memoryLimit()/4, 128<<20)
+	}
+	if opts.Logger == nil {
+		opts.Logger = slog.Default()
+	}
+	return config{
+		Options:      opts,
+		fs:           fs,
+		now:          time.Now,
+		ingestSize:   2 << 20,
+		maxBatchSize: 16 << 20,
+		fileSize:     32 << 20,
+		memTableSize: 32 << 20,
+		collectEvery: time.Second,
+		coverSize:    256,
+		sampleEvery:  64,
+	}
+}
+
+func (c *config) pebbleOptions() *pebble.Options {
+	o := &pebble.Options{
+		FS:                      c.fs,
+		Comparer:                &cockroachkvs.Comparer,
+		KeySchema:               cockroachkvs.KeySchema.Name,
+		KeySchemas:              sstable.MakeKeySchemas(&cockroachkvs.KeySchema),
+		BlockPropertyCollectors: cockroachkvs.BlockPropertyCollectors,
+		FormatMajorVersion:      pebble.FormatValueSeparation,
+		// Pebble takes its memtables out of the cache.
+		CacheSize:                   c.CacheSize + 2*int64(c.memTableSize),
+		MemTableSize:                c.memTableSize,
+		MemTableStopWritesThreshold: 4,
+		L0CompactionThreshold:       2,
+		L0StopWritesThreshold:       200,
+		LBaseMaxBytes:               256 << 20,
+		MaxOpenFiles:                4096,
+		// What a tombstone hides is skipped or freed only once both are in files.
+		FlushDelayRangeKey:         5 * time.Second,
+		FlushDelayDeleteRange:      time.Minute,
+		CompactionConcurrencyRange: func() (int, int) { return 1, max(1, runtime.GOMAXPROCS(0)/2) },
+		Logger:                     pebbleLogger{c.Logger},
+		EventListener: &pebble.EventListener{
+			BackgroundError: func(err error) { c.Logger.Error("storage failure in the background", "error", err) },
+			// The read fails too. Left alone, Pebble would end the process.
+			DataCorruption: func(info pebble.DataCorruptionInfo) {
+				c.Logger.Error("corrupt data", "file", info.Path, "error", info.Details)
+			},
+		},
+	}
+	o.TargetFileSizes[0] = 8 << 20
+	o.Levels[0] = pebble.LevelOptions{BlockSize: 16 << 10, IndexBlockSize: 128 << 10, FilterPolicy: bloom.FilterPolicy(10)}
+	// Reads do not consult the filters of the last level.
+	o.Levels[len(o.Levels)-1].FilterPolicy = pebble.NoFilterPolicy
+	o.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionFastest })
+	o.EnsureDefaults()
+	return o
+}
+
+// memoryLimit returns the bytes that the process may use, as far as Linux tells.
+func memoryLimit() int64 {
+	limit := int64(4 << 30)
+	if b, err := os.ReadFile("/proc/meminfo"); err == nil {
+		var kib int64
+		if _, err := fmt.Sscanf(string(b), "MemTotal: %d kB", &kib); err == nil {
+			limit = kib << 10
+		}
+	}
+	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
+		if b, err := os.ReadFile(path); err == nil {
+			if n, err := strconv.ParseInt(strings.TrimSpace(string(b)), 10, 64); err == nil {
+				limit = min(limit, n)
+			}
+		}
+	}
+	return limit
+}
+
+type pebbleLogger struct{ log *slog.Logger }
+
+func (l pebbleLogger) Infof(format string, args ...any) { l.log.Debug(fmt.Sprintf(format, args...)) }
+
+func (l pebbleLogger) Errorf(format string, args ...any) { l.log.Error(fmt.Sprintf(format, args...)) }
+
+// Fatalf means that Pebble no longer knows what is on disk. A panic could be
+// recovered from, and only a restart finds that out.
+func (l pebbleLogger) Fatalf(format string, args ...any) {
+	l.Errorf(format, args...)
+	os.Exit(1)
+}

@@ -1,0 +1,220 @@
+package pebblekv
+
+import (
+	"sync"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2"
+
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/kv/internal/span"
+)
+
+// maxSpareCursors is how many closed cursors a reader keeps for reuse.
+const maxSpareCursors = 4
+
+// view is an iterator over point keys, with the tombstones that go with it.
+// Opening one costs more than a read, so it serves for as long as it can.
+type view struct {
+	it *pebble.Iterator
+	// upTo is a version whose commits the iterator is sure to show.
+	upTo kv.Version
+	*tombstones
+}
+
+// refresh makes the view fit for reading at a version.
+func (v *view) refresh(e *engine, at kv.Version) (err error) {
+	if v.it != nil && at <= v.upTo {
+		return nil
+	}
+	v.close()
+	// In this order, the tombstones include all up to the version, and all whose
+	// victims the iterator can still see.
+	v.upTo = kv.Version(e.applied.Load())
+	v.tombstones = e.tombstones.Load()
+	v.it, err = e.db.NewIter(nil)
+	return err
+}
+
+// close drops the iterator's error, which the read that met it has reported.
+func (v *view) close() {
+	if v.it != nil {
+		_ = v.it.Close()
+		*v = view{}
+	}
+}
+
+// reader implements kv.Reader.
+type reader struct {
+	engine *engine
+
+	// mu guards changes of held. The other fields belong to the reader's
+	// goroutine while it holds a version, and to the holder of mu otherwise.
+	mu   sync.Mutex
+	held kv.Version // the oldest, or 0
+
+	epoch  uint64
+	points view
+	spare  []*cursor
+	key    []byte
+}
+
+func (e *engine) NewReader() kv.Reader {
+	r := &reader{engine: e}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.readers[r] = struct{}{}
+	return r
+}
+
+func (r *reader) Newest(level kv.ReadLevel) (kv.Version, error) {
+	e := r.engine
+	if r.held == 0 {
+		// The collector reads the durable version before it looks at the readers,
+		// so it either sees this hold or stays below it.
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		if e.closed.Load() {
+			return 0, kv.ErrClosed
+		}
+		r.held = kv.Version(e.durable.Load())
+	}
+	if level == kv.Applied {
+		return kv.Version(e.applied.Load()), nil
+	}
+	return kv.Version(e.durable.Load()), nil
+}
+
+func (r *reader) At(moment time.Time) (kv.Version, error) {
+	e := r.engine
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.closed.Load() {
+		return 0, kv.ErrClosed
+	}
+	oldest, durable := e.oldest().Time(), kv.Version(e.durable.Load())
+	if moment.Before(oldest) || moment.After(max(e.clock(), durable).Time()) {
+		return 0, &kv.HistoryError{Moment: moment, Oldest: oldest}
+	}
+	v := min(kv.Version(moment.UnixNano()), durable)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.held == 0 || v < r.held {
+		r.held = v
+	}
+	return v, nil
+}
+
+func (r *reader) Release() {
+	if r.held == 0 {
+		return
+	}
+	e := r.engine
+	if epoch := e.epoch.Load(); epoch != r.epoch {
+		r.closeViews()
+		r.epoch = epoch
+	}
+	r.mu.Lock()
+	r.held = 0
+	r.mu.Unlock()
+	if e.closed.Load() {
+		if err := e.closeIfDrained(); err != nil {
+			e.Logger.Error("closing the store", "error", err)
+		}
+	}
+}
+
+func (r *reader) Close() {
+	r.Release()
+	r.engine.mu.Lock()
+	defer r.engine.mu.Unlock()
+	delete(r.engine.readers, r)
+	r.closeViews()
+}
+
+func (r *reader) closeViews() {
+	r.points.close()
+	for _, c := range r.spare {
+		c.view.close()
+	}
+}
+
+// seek moves to the newest revision of a key up to a version.
+func (r *reader) seek(key []byte, at kv.Version) (ok bool, err error) {
+	if err := r.points.refresh(r.engine, at); err != nil {
+		return false, err
+	}
+	r.key = appendVersioned(r.key[:0], key, at)
+	if r.points.it.SeekPrefixGE(r.key) {
+		return true, nil
+	}
+	return false, classify(r.points.it.Error())
+}
+
+func (r *reader) Get(at kv.Version, key []byte) (value []byte, ok bool, err error) {
+	if ok, err := r.seek(key, at); !ok {
+		return nil, false, err
+	}
+	if clears := r.points.clears; len(clears) > 0 {
+		if _, v := splitVersioned(r.points.it.Key()); uint64(v) < clears.Find(key).Newest(uint64(at)) {
+			return nil, false, nil
+		}
+	}
+	if value, ok, err = valueAt(r.points.it); !ok {
+		return nil, false, err
+	}
+	return value, true, nil
+}
+
+func (r *reader) Revisions(key []byte, after, upTo kv.Version, visit func(kv.Version, kv.Revision)) error {
+	ok, err := r.seek(key, upTo)
+	if err != nil {
+		return err
+	}
+	it := r.points.it
+	clears := clearsOfKey{r.points.clears.Find(key), upTo}
+	for ; ok; ok = it.Next() {
+		_, v := splitVersioned(it.Key())
+		if v <= after {
+			break
+		}
+		clears.visitAbove(v, visit)
+		revision, err := revisionAt(it)
+		if err != nil {
+			return err
+		}
+		visit(v, revision)
+	}
+	clears.visitAbove(after, visit)
+	return classify(it.Error())
+}
+
+// clearsOfKey walks down the clears of one key.
+type clearsOfKey struct {
+	fragment *span.Fragment
+	upTo     kv.Version
+}
+
+func (c *clearsOfKey) visitAbove(v kv.Version, visit func(kv.Version, kv.Revision)) {
+	for {
+		stamp := kv.Version(c.fragment.Newest(uint64(c.upTo)))
+		if stamp <= v {
+			return
+		}
+		visit(stamp, kv.Revision{Ends: true})
+		c.upTo = stamp - 1
+	}
+}
+
+// Scan ignores the hints: Pebble reads ahead when it sees a scan, and has one
+// policy for its cache, which resists scans.
+func (r *reader) Scan(at kv.Version, opts kv.ScanOptions) kv.Cursor {
+	var c *cursor
+	if n := len(r.spare) - 1; n >= 0 {
+		c, r.spare = r.spare[n], r.spare[:n]
+	} else {
+		c = &cursor{engine: r.engine, reader: r}
+	}
+	c.at, c.reverse, c.err = at, opts.Reverse, nil
+	return c
+}
