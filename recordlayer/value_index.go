@@ -165,6 +165,9 @@ func countElements(key []byte) (n int) {
 // Entry is an entry of a value index. Each part is a tuple.
 type Entry struct{ Key, PrimaryKey, Covered []byte }
 
+// HasNull reports whether any element of the entry's key is null.
+func (e Entry) HasNull() bool { return hasNull(e.Key) }
+
 // entryLayout takes the entries of a value index apart.
 type entryLayout struct {
 	columns, primaryColumns int

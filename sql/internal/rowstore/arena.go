@@ -1,0 +1,26 @@
+package rowstore
+
+// arena holds the strings of decoded values. A chunk is only appended to and
+// never reused, so the values stay valid for as long as anything refers to them.
+type arena struct {
+	chunk []byte
+}
+
+// Chunks start small, since most statements read a single row.
+const (
+	minChunk = 128
+	maxChunk = 16 << 10
+)
+
+// copy returns a copy of b that will never change.
+func (a *arena) copy(b []byte) []byte {
+	if len(b) > cap(a.chunk)-len(a.chunk) {
+		if len(b) > maxChunk/4 {
+			return append(make([]byte, 0, len(b)), b...)
+		}
+		a.chunk = make([]byte, 0, max(len(b), minChunk, min(2*cap(a.chunk), maxChunk)))
+	}
+	start := len(a.chunk)
+	a.chunk = append(a.chunk, b...)
+	return a.chunk[start:len(a.chunk):len(a.chunk)]
+}

@@ -1,0 +1,144 @@
+package rowstore
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/kv/tuple"
+	"github.com/sqld/sqld/recordlayer"
+	"github.com/sqld/sqld/sql/internal/catalog"
+)
+
+// Cluster has the stores of all databases. It is safe for concurrent use.
+type Cluster struct {
+	db     *kv.DB
+	mu     sync.Mutex
+	stores map[catalog.OID]*Store
+}
+
+// Store holds the rows and the sequences of one database. It is safe for concurrent use.
+type Store struct {
+	db      *kv.DB
+	records recordlayer.Store
+	rowKeys rowKeys
+
+	mu        sync.RWMutex
+	verified  bool
+	sequences map[catalog.StorageID]*sequence
+}
+
+// New returns the cluster in db. There must be only one for it.
+func New(db *kv.DB) *Cluster { return &Cluster{db: db, stores: map[catalog.OID]*Store{}} }
+
+func (c *Cluster) store(database catalog.OID) *Store {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	s := c.stores[database]
+	if s == nil {
+		s = &Store{
+			db:        c.db,
+			records:   recordlayer.NewStore(tuple.AppendUint(nil, uint64(database))),
+			sequences: map[catalog.StorageID]*sequence{},
+		}
+		c.stores[database] = s
+	}
+	return s
+}
+
+// Open returns the store of a database that exists, and creates it on first use.
+func (c *Cluster) Open(ctx context.Context, database catalog.OID) (*Store, error) {
+	s := c.store(database)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.verified {
+		return s, nil
+	}
+	_, err := c.db.Transact(ctx, func(txn *kv.Txn) error {
+		snap, err := txn.Snapshot()
+		if err != nil {
+			return err
+		}
+		if _, err = s.records.Header(snap); errors.Is(err, recordlayer.ErrNoStore) {
+			return s.records.SetHeader(txn, recordlayer.Header{})
+		}
+		return err
+	})
+	s.verified = err == nil
+	return s, err
+}
+
+// Free deletes what one storage of a database holds.
+func (c *Cluster) Free(txn *kv.Txn, database catalog.OID, id catalog.StorageID) error {
+	return c.store(database).Free(txn, id)
+}
+
+// Drop deletes all that a database holds.
+func (c *Cluster) Drop(txn *kv.Txn, database catalog.OID) error {
+	txn.AfterCommit(func(kv.Version) {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		delete(c.stores, database)
+	})
+	return c.store(database).records.Delete(txn)
+}
+
+// Copy gives a new database the newest rows and sequence values of another.
+func (c *Cluster) Copy(ctx context.Context, txn *kv.Txn, from, to catalog.OID) error {
+	snap, err := txn.Latest()
+	if err != nil {
+		return err
+	}
+	source, target := c.store(from), c.store(to)
+	if err := source.records.Copy(ctx, snap, txn, target.records); err != nil {
+		return err
+	}
+	return source.saveSequences(txn, target)
+}
+
+// Close saves the exact values of the sequences, which otherwise skip a few at
+// the next start. The cluster must no longer be in use.
+func (c *Cluster) Close() error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return commitAside(c.db, func(txn *kv.Txn) error {
+		for _, s := range c.stores {
+			if err := s.saveSequences(txn, s); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Free deletes what a storage holds, in a time that does not depend on its size.
+func (s *Store) Free(txn *kv.Txn, id catalog.StorageID) error {
+	txn.AfterCommit(func(kv.Version) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		delete(s.sequences, id)
+	})
+	return s.records.Clear(txn, id)
+}
+
+// Copy fills a new storage with what snap, which may be of the past, sees in another.
+func (s *Store) Copy(ctx context.Context, snap kv.Snapshot, from catalog.StorageID, txn *kv.Txn, to catalog.StorageID) error {
+	return s.records.CopyStorage(ctx, snap, from, txn, to)
+}
+
+// Size returns the bytes of a storage's keys and values, before compression. It reads them all.
+func (s *Store) Size(ctx context.Context, snap kv.Snapshot, id catalog.StorageID) (int64, error) {
+	return s.records.Size(ctx, snap, id)
+}
+
+// commitAside makes writes durable whatever becomes of the caller's transaction.
+func commitAside(db *kv.DB, write func(*kv.Txn) error) error {
+	txn := db.Begin(kv.ReadCommitted)
+	defer txn.Rollback()
+	if err := write(txn); err != nil {
+		return err
+	}
+	_, err := txn.Commit()
+	return err
+}

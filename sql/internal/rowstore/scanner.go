@@ -1,0 +1,90 @@
+package rowstore
+
+import (
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/recordlayer"
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/types"
+)
+
+// Scan says what to read of a table.
+type Scan struct {
+	Relation *catalog.Relation
+	// Index is nil for the records, whose key is the clustered or the hidden one.
+	// An index has only its key columns, those it includes, and the clustered key's.
+	Index *catalog.Index
+	// Columns has column ids, none twice, or tree.AttrRowID or tree.AttrTableOID.
+	Columns []int
+	Reverse bool
+}
+
+// Scanner reads a table or an index in key order.
+type Scanner struct {
+	// Interrupted, if set, is asked now and then while Next passes over keys that match nothing.
+	Interrupted func() error
+
+	cursor     *recordlayer.Cursor
+	ranges     ranges
+	projection projection
+
+	store *Store
+	snap  kv.Snapshot
+}
+
+// NewScanner returns a scanner, which may be opened any number of times.
+func NewScanner(s Scan) *Scanner {
+	t, x, ordering := source(s.Relation, s.Index)
+	return &Scanner{
+		cursor:     recordlayer.NewCursor(t, x),
+		ranges:     newRanges(ordering, s.Reverse),
+		projection: newProjection(s.Relation, s.Index, s.Columns),
+	}
+}
+
+// Open starts the rows of a span, which it does not keep. Doing so again
+// without Close is cheaper than with it.
+func (s *Scanner) Open(store *Store, snap kv.Snapshot, span Span) {
+	s.store, s.snap = store, snap
+	s.ranges.reset(&span)
+	if !s.nextRange() {
+		s.cursor.Close()
+	}
+}
+
+func (s *Scanner) nextRange() bool {
+	r, ok := s.ranges.next()
+	if ok {
+		s.cursor.Open(s.store.records, s.snap, r, recordlayer.ScanOptions{Reverse: s.ranges.reverse})
+	}
+	return ok
+}
+
+// Next puts the columns of the next row in dst, and reports whether there is one.
+func (s *Scanner) Next(dst []types.Value) (bool, error) {
+	for misses := 1; !s.cursor.Next(); misses++ {
+		if err := s.cursor.Err(); err != nil || !s.nextRange() {
+			return false, err
+		}
+		if err := poll(misses, s.Interrupted); err != nil {
+			return false, err
+		}
+	}
+	err := s.projection.from(s.cursor, dst)
+	return err == nil, err
+}
+
+// Close lets go of the transaction.
+func (s *Scanner) Close() {
+	s.cursor.Close()
+	s.store, s.snap, s.ranges.done = nil, kv.Snapshot{}, true
+}
+
+// cancelInterval is how many steps a loop takes between looks for cancellation.
+const cancelInterval = 1024
+
+func poll(step int, interrupted func() error) error {
+	if step%cancelInterval != 0 || interrupted == nil {
+		return nil
+	}
+	return interrupted()
+}
