@@ -25,6 +25,18 @@ type Call struct {
 	Form     Form
 	// Spread says that the last argument was marked VARIADIC.
 	Spread bool
+	// Spelling is set if Args do not show how the call was written.
+	Spelling *Spelling
+}
+
+// Spelling is how a call was written. It matters to printing alone.
+type Spelling struct {
+	// Keyword stands for the whole call, as CURRENT_DATE does.
+	Keyword string
+	// Written has the position in Args of each argument that was given, and
+	// the last Named of them were given by name.
+	Written []int
+	Named   int
 }
 
 // Form is how a call or a cast was written.

@@ -74,6 +74,16 @@ type Grouping struct {
 	// Aggregates includes those that are written inside subqueries but belong here.
 	Aggregates []*AggregateCall
 	Masks      []*GroupingMask
+	// Written is the GROUP BY clause that gave Keys and Sets, for printing.
+	Written  []GroupingElement
+	Distinct bool
+}
+
+// GroupingElement is a list of keys, or ROLLUP, CUBE or GROUPING SETS over other elements.
+type GroupingElement struct {
+	Keyword  string
+	Keys     []int
+	Elements []GroupingElement
 }
 
 // GroupKey is an expression of GROUP BY.
