@@ -7,6 +7,8 @@ type (
 	Inputs = run.Inputs
 	// Session is what the executor needs of the session that runs it.
 	Session = run.Session
+	// Deferred has the constraint checks and triggers that a transaction has put off.
+	Deferred = run.Deferred
 	// Routines runs the routines that users define.
 	Routines = run.Routines
 	// TriggerEvent is one firing of a trigger.

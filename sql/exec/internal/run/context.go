@@ -1,7 +1,9 @@
 package run
 
 import (
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -13,6 +15,12 @@ type Inputs struct {
 	// Env.Session must be set.
 	Env     *types.Env
 	Catalog *catalog.Catalog
+
+	// Store is the session's database, and Snapshot what the statement sees of it.
+	Store    *rowstore.Store
+	Snapshot kv.Snapshot
+	// Deferred belongs to the transaction.
+	Deferred *Deferred
 
 	// Params has the statement's parameters, and then its lifted literals.
 	Params []types.Value

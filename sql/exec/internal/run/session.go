@@ -3,8 +3,10 @@ package run
 import (
 	"context"
 
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // Session is what the executor needs of the session that runs it.
@@ -14,4 +16,11 @@ type Session interface {
 	// Rules returns a table's bound defaults, checks and other expressions. The
 	// result is the same pointer for as long as it holds, so it is a cache key.
 	Rules(*catalog.Relation) (*tree.Rules, error)
+	// Cast returns the expression that assigns parameter 0 to another type.
+	Cast(from, to *types.Type) (*tree.Expr, error)
+	// LockRelation locks a relation until the transaction ends, and returns the
+	// catalog as it is then. It checks no privilege.
+	LockRelation(catalog.OID, kv.LockMode) (*catalog.Catalog, error)
+	// Rights returns those of the current role.
+	Rights() catalog.Rights
 }
