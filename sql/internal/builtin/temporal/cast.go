@@ -1,0 +1,66 @@
+package temporal
+
+import (
+	"github.com/sqld/sqld/sql/internal/datetime"
+	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/types"
+)
+
+func init() {
+	for _, s := range stamps {
+		fn.CastBy(fn.Implicit, s.declare("%[1]s(date) %[1]s", fn.Env1(func(env *types.Env, d datetime.Date) (datetime.Timestamp, error) {
+			return d.Midnight(s.zone(env))
+		})))
+		fn.CastBy(fn.Assignment, s.declare("date(%[1]s) date", fn.Env1(func(env *types.Env, t datetime.Timestamp) (datetime.Date, error) {
+			return t.Date(s.zone(env)), nil
+		})))
+		fn.CastBy(fn.Assignment, s.declare("time(%[1]s) time", s.clock(func(t datetime.TimeTZ) types.Value { return t.Time.Value() })))
+		s.declare("%[1]s(date, time) %[1]s", fn.Env2(func(env *types.Env, d datetime.Date, clock datetime.Time) (datetime.Timestamp, error) {
+			t, err := dateAt(d, clock)
+			if err != nil {
+				return 0, err
+			}
+			return t.ToInstant(s.zone(env))
+		}))
+	}
+	fn.CastBy(fn.Assignment, fn.Stable("timetz(timestamptz) timetz", stamps[1].clock(datetime.TimeTZ.Value)))
+	fn.CastBy(fn.Implicit, fn.Stable("timestamptz(timestamp) timestamptz", fn.Env1(func(env *types.Env, t datetime.Timestamp) (datetime.Timestamp, error) {
+		return t.ToInstant(env.TimeZone)
+	})))
+	fn.CastBy(fn.Assignment, fn.Stable("timestamp(timestamptz) timestamp", fn.Env1(func(env *types.Env, t datetime.Timestamp) (datetime.Timestamp, error) {
+		return t.ToReading(env.TimeZone)
+	})))
+	fn.CastBy(fn.Implicit, fn.Stable("timetz(time) timetz", fn.Env1(timeWithZone)))
+	fn.CastBy(fn.Assignment, fn.Immutable("time(timetz) time", fn.Pure1(func(t datetime.TimeTZ) datetime.Time { return t.Time })))
+	fn.CastBy(fn.Implicit, fn.Immutable("interval(time) interval", fn.Pure1(func(t datetime.Time) datetime.Interval {
+		return datetime.Interval{Micros: int64(t)}
+	})))
+	fn.CastBy(fn.Assignment, fn.Immutable("time(interval) time", fn.Pure1(func(v datetime.Interval) datetime.Time {
+		return datetime.Time(0).Add(v.Micros)
+	})))
+	fn.Immutable("timestamptz(date, timetz) timestamptz", fn.Of2(datetime.Date.At))
+}
+
+// clock is a cast to a time of day. An infinite timestamp has none.
+func (s stamp) clock(convert func(datetime.TimeTZ) types.Value) fn.Body {
+	return fn.Env1(func(env *types.Env, t datetime.Timestamp) (types.Value, error) {
+		if !t.IsFinite() {
+			return types.Null, nil
+		}
+		return convert(t.Clock(s.zone(env))), nil
+	})
+}
+
+func dateAt(d datetime.Date, clock datetime.Time) (datetime.Timestamp, error) {
+	return d.At(datetime.TimeTZ{Time: clock})
+}
+
+// timeWithZone gives a time the offset that it has today.
+func timeWithZone(env *types.Env, clock datetime.Time) (datetime.TimeTZ, error) {
+	reading, err := dateAt(now(env).Date(env.TimeZone), clock)
+	if err != nil {
+		return datetime.TimeTZ{}, err
+	}
+	instant, err := reading.ToInstant(env.TimeZone)
+	return datetime.TimeTZ{Time: clock, Offset: int((reading - instant) / datetime.Second)}, err
+}
