@@ -11,6 +11,7 @@ import (
 	_ "github.com/sqld/sqld/sql/internal/builtin/number"
 	_ "github.com/sqld/sqld/sql/internal/builtin/pattern"
 	_ "github.com/sqld/sqld/sql/internal/builtin/system"
+	_ "github.com/sqld/sqld/sql/internal/builtin/temporal"
 	_ "github.com/sqld/sqld/sql/internal/builtin/text"
 	_ "github.com/sqld/sqld/sql/internal/builtin/uuid"
 )
