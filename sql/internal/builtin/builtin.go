@@ -14,4 +14,5 @@ import (
 	_ "github.com/sqld/sqld/sql/internal/builtin/temporal"
 	_ "github.com/sqld/sqld/sql/internal/builtin/text"
 	_ "github.com/sqld/sqld/sql/internal/builtin/uuid"
+	_ "github.com/sqld/sqld/sql/internal/builtin/window"
 )

@@ -137,6 +137,15 @@ type Accumulator interface {
 	Result(env *types.Env, direct []types.Value) (types.Value, error)
 }
 
+// Remover is an Accumulator that can forget rows, so that a sliding window
+// frame need not start again for each.
+type Remover interface {
+	Accumulator
+	// Remove undoes the earliest Add still in effect, which had those args. It
+	// returns false if it cannot, and the state is then of no further use.
+	Remove(args []types.Value) bool
+}
+
 // WindowCall computes a window function for a partition's current row.
 type WindowCall func(env *types.Env, p Partition) (types.Value, error)
 

@@ -31,6 +31,9 @@ func NewSite(args []*tree.Expr, result *types.Type, spread bool) *fn.Site {
 // Function returns the code of a built-in or user function at one site. The
 // caller must keep NULL from a strict one.
 func (s *Scope) Function(f *fn.Function, site *fn.Site) fn.Call {
+	if f.Volatility == fn.IsVolatile {
+		s.MarkVolatile()
+	}
 	if f.Body.Scalar != nil {
 		return f.Body.Scalar(site)
 	}
@@ -56,6 +59,9 @@ func (s *Scope) CompileSet(e *tree.Expr, layout []*tree.Column) SetExpr {
 	ctx, f, site := s.ctx, op.Func, NewSite(e.Args, e.Type, op.Spread)
 	start := func(_ *types.Env, args []types.Value) (fn.Rows, error) {
 		return ctx.Routines.CallSet(&ctx.Inputs, f, site, args)
+	}
+	if f.Volatility == fn.IsVolatile {
+		s.MarkVolatile()
 	}
 	if f.Body.Set != nil {
 		start = f.Body.Set(site)

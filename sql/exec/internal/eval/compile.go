@@ -195,6 +195,8 @@ func (c compiler) compound(e *tree.Expr) Expr {
 		return c.setField(e, op)
 	case tree.Subscript:
 		return c.subscript(e, op)
+	case plan.Invariant:
+		return c.OncePerRun(c.expr(e.Args[0]))
 	case *plan.Subplan:
 		if c.subplans != nil {
 			return c.subplans(c.Scope, e, c.layout)

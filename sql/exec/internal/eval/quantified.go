@@ -12,7 +12,7 @@ const minHashedElems = 9
 
 func (c compiler) quantified(e *tree.Expr, op tree.Quantified) Expr {
 	t, elem := e.Args[0].Type, e.Args[1].Type.Underlying().Elem
-	left, array := c.expr(e.Args[0]), c.oncePerRun(e.Args[1])
+	left, array := c.expr(e.Args[0]), c.expr(e.Args[1])
 	test, decisive := c.operator(op.Operator, t, elem), !op.All
 	comparison := op.Operator.Comparison
 	hashable := isScalar(t) && (comparison == fn.Equal && !op.All || comparison == fn.NotEqual && op.All)
@@ -45,34 +45,6 @@ func (c compiler) quantified(e *tree.Expr, op tree.Quantified) Expr {
 		}
 		return result, nil
 	}
-}
-
-// oncePerRun compiles e so that, if it reads only parameters and constants, it
-// is computed at its first use in a run.
-func (c compiler) oncePerRun(e *tree.Expr) Expr {
-	ctx, compiled := c.ctx, c.expr(e)
-	if e.Volatility() != fn.IsImmutable || e.Contains(readsRows) {
-		return compiled
-	}
-	var cached types.Value
-	var cachedRun uint64
-	return func(row run.Row) (_ types.Value, err error) {
-		if cachedRun != ctx.Run {
-			if cached, err = compiled(row); err != nil {
-				return types.Null, err
-			}
-			cachedRun = ctx.Run
-		}
-		return cached, nil
-	}
-}
-
-func readsRows(e *tree.Expr) bool {
-	switch e.Op.(type) {
-	case *tree.Const, tree.Param, tree.Call, tree.Cast, tree.Collate, tree.MakeArray:
-		return false
-	}
-	return true
 }
 
 // elemSet is the elements of an array that has been searched twice in a row.

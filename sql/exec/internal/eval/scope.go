@@ -22,8 +22,9 @@ type shared struct {
 	ctx      *run.Context
 	subplans SubplanCompiler
 	levels   int
-	// outermost is the lowest level that has been read since Watch began.
-	outermost int
+	// outermost is the lowest level that has been read since Watch began, and
+	// volatiles counts what has been compiled that has effects.
+	outermost, volatiles int
 }
 
 // SubplanCompiler compiles an expression whose Op is a *plan.Subplan.
@@ -44,16 +45,25 @@ func (s *Scope) Bind(columns []*tree.Column) (*Scope, []types.Value) {
 	return inner, inner.cells
 }
 
-// Watch calls build, and reports whether what it compiled depends on a scope
-// that was bound before the call.
-func (s *Scope) Watch(build func()) (correlated bool) {
-	before, first := s.outermost, s.levels+1
+// Dependence is why compiled code may give another result when it runs again.
+type Dependence struct {
+	// Correlated code reads a scope that was bound outside it.
+	Correlated bool
+	Volatile   bool
+}
+
+// Watch calls build, and reports the dependence of what that compiled.
+func (s *Scope) Watch(build func()) Dependence {
+	before, first, volatiles := s.outermost, s.levels+1, s.volatiles
 	s.outermost = math.MaxInt
 	build()
-	correlated = s.outermost < first
+	d := Dependence{Correlated: s.outermost < first, Volatile: s.volatiles > volatiles}
 	s.outermost = min(s.outermost, before)
-	return correlated
+	return d
 }
+
+// MarkVolatile records, for Watch, that what is being built has effects.
+func (s *Scope) MarkVolatile() { s.volatiles++ }
 
 // Depend records, for Watch, that what is being built depends on s.
 func (s *Scope) Depend() { s.outermost = min(s.outermost, s.level) }
@@ -68,4 +78,20 @@ func (s *Scope) cell(column *tree.Column) *types.Value {
 		}
 	}
 	return nil
+}
+
+// OncePerRun returns e, computed only at its first use in each run.
+func (s *Scope) OncePerRun(e Expr) Expr {
+	ctx := s.ctx
+	var cached types.Value
+	var cachedRun uint64
+	return func(row run.Row) (_ types.Value, err error) {
+		if cachedRun != ctx.Run {
+			if cached, err = e(row); err != nil {
+				return types.Null, err
+			}
+			cachedRun = ctx.Run
+		}
+		return cached, nil
+	}
 }

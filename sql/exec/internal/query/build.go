@@ -1,8 +1,10 @@
 package query
 
 import (
+	"github.com/sqld/sqld/sql/exec/internal/aggregate"
 	"github.com/sqld/sqld/sql/exec/internal/eval"
 	"github.com/sqld/sqld/sql/exec/internal/run"
+	"github.com/sqld/sqld/sql/exec/internal/window"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
 )
@@ -15,10 +17,13 @@ type Tree struct {
 	Stats map[plan.Node]*run.Stats
 
 	ctx *run.Context
-	// detached are the operators that no other one closes.
-	detached []run.Operator
+	// detached is what no operator closes.
+	detached []closer
 	// writes complete the writes in WITH, which nothing need read to the end.
 	writes []func() error
+	// ctes and recursions have, while the tree is built, those that are in scope, innermost last.
+	ctes       []*cte
+	recursions []*recursiveUnion
 }
 
 // Build returns the operators for a plan.
@@ -27,7 +32,7 @@ func Build(ctx *run.Context, root plan.Node, measure bool) *Tree {
 	if measure {
 		t.Stats = map[plan.Node]*run.Stats{}
 	}
-	t.Operator = t.build(eval.NewScope(ctx, nil), root)
+	t.Operator = t.build(eval.NewScope(ctx, t.subplan), root)
 	return t
 }
 
@@ -49,8 +54,68 @@ func (t *Tree) Close() {
 	}
 }
 
-func (t *Tree) build(_ *eval.Scope, node plan.Node) run.Operator {
+func (t *Tree) build(s *eval.Scope, node plan.Node) run.Operator {
+	return t.measured(node, t.operator(s, node))
+}
+
+func (t *Tree) operator(s *eval.Scope, node plan.Node) run.Operator {
+	switch n := node.(type) {
+	case *plan.Scan:
+		return newScan(s, n)
+	case *plan.Fetch:
+		return newFetch(t.ctx, n, t.build(s, n.Input))
+	case *plan.MappedRangeScan:
+		return t.mappedScan(s, n)
+	case *plan.VirtualScan:
+		return newVirtualScan(s, n)
+	case *plan.TransitionScan:
+		return &transitionScan{Replay: run.Replay{Context: t.ctx}, name: n.Name}
+	case *plan.Values:
+		return newValues(s, n)
+	case *plan.FunctionScan:
+		return newFunctionScan(s, n)
+	case *plan.Filter:
+		return &filter{t.build(s, n.Input), s.CompileTest(n.Test, n.Input.Outputs())}
+	case *plan.Project:
+		return newProject(s, t.build(s, n.Input), n.Input.Outputs(), n.Exprs)
+	case *plan.Sort:
+		return newSort(s, n, t.build(s, n.Input))
+	case *plan.Limit:
+		return newLimit(s, n, t.build(s, n.Input))
+	case *plan.Distinct:
+		return newDistinct(t.ctx, n, t.build(s, n.Input))
+	case *plan.Aggregate:
+		return aggregate.New(s, n, t.build(s, n.Input))
+	case *plan.Window:
+		return window.New(s, n, t.build(s, n.Input))
+	case *plan.HashJoin:
+		return t.hashJoin(s, n)
+	case *plan.MergeJoin:
+		return t.mergeJoin(s, n)
+	case *plan.Apply:
+		return t.apply(s, n)
+	case *plan.Append:
+		return &concatenation{parts: t.buildAll(s, n.Parts)}
+	case *plan.SetOp:
+		return newSetOp(s, n, t.buildAll(s, n.Parts))
+	case *plan.RecursiveUnion:
+		return t.recursiveUnion(s, n)
+	case *plan.WorkScan:
+		return t.workScan(n)
+	case *plan.With:
+		return t.with(s, n)
+	case *plan.CTEScan:
+		return t.cteScan(n)
+	}
 	return failing{pgerror.Unsupported("plan node %T", node)}
+}
+
+func (t *Tree) buildAll(s *eval.Scope, nodes []plan.Node) []run.Operator {
+	ops := make([]run.Operator, len(nodes))
+	for i, n := range nodes {
+		ops[i] = t.build(s, n)
+	}
+	return ops
 }
 
 // failing stands for a node that cannot be run.

@@ -1,0 +1,114 @@
+package query
+
+import (
+	"github.com/sqld/sqld/sql/exec/internal/eval"
+	"github.com/sqld/sqld/sql/exec/internal/run"
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/rowstore"
+	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
+)
+
+type scan struct {
+	ctx     *run.Context
+	scanner *rowstore.Scanner
+	span    span
+	filter  eval.Test
+	out     run.Row
+}
+
+func newScan(s *eval.Scope, n *plan.Scan) run.Operator {
+	ctx, relation := s.Context(), n.Table.Relation
+	if err := checkPopulated(relation); err != nil {
+		return failing{err}
+	}
+	test, out := s.CompileTest(n.Filter, n.Columns), make(run.Row, len(n.Columns))
+	if relation.Kind == catalog.Sequence {
+		s.MarkVolatile()
+		return &filter{&sequenceScan{ctx: ctx, node: n, out: out}, test}
+	}
+	scanner := rowstore.NewScanner(stored(n))
+	scanner.Interrupted = func() error { return ctx.Env.Interrupted() }
+	return &scan{ctx, scanner, newSpan(s, &n.Span), test, out}
+}
+
+func checkPopulated(r *catalog.Relation) error {
+	if r.Unpopulated {
+		return pgerror.New(pgerror.ObjectNotInPrerequisiteState, "materialized view %q has not been populated", r.Name).
+			WithHint("Use the REFRESH MATERIALIZED VIEW command.")
+	}
+	return nil
+}
+
+func stored(n *plan.Scan) rowstore.Scan {
+	return rowstore.Scan{Relation: n.Table.Relation, Index: n.Index, Columns: attrs(n.Columns), Reverse: n.Reverse}
+}
+
+func attrs(columns []*tree.Column) []int {
+	ids := make([]int, len(columns))
+	for i, c := range columns {
+		ids[i] = c.Attr
+	}
+	return ids
+}
+
+func (s *scan) Open() error {
+	keys, err := s.span.eval()
+	if err != nil {
+		return err
+	}
+	s.scanner.Open(s.ctx.Store, s.ctx.Snapshot, keys)
+	return nil
+}
+
+func (s *scan) Next() (run.Row, bool, error) {
+	for {
+		if err := s.ctx.Tick(); err != nil {
+			return nil, false, err
+		}
+		if ok, err := s.scanner.Next(s.out); !ok || err != nil {
+			return nil, false, err
+		}
+		if holds, err := s.filter.Holds(s.out); holds || err != nil {
+			return s.out, true, err
+		}
+	}
+}
+
+func (s *scan) Close() { s.scanner.Close() }
+
+// sequenceScan yields the one row of a sequence: last_value, log_cnt and is_called.
+type sequenceScan struct {
+	ctx  *run.Context
+	node *plan.Scan
+	out  run.Row
+	done bool
+}
+
+func (s *sequenceScan) Open() error {
+	relation := s.node.Table.Relation
+	state, err := s.ctx.Store.Sequence(s.ctx.Snapshot.Txn(), relation)
+	row := [...]types.Value{types.NewInt(state.Last), types.NewInt(0), types.NewBool(state.Called)}
+	for i, c := range s.node.Columns {
+		switch c.Attr {
+		case tree.AttrTableOID:
+			s.out[i] = types.NewInt(int64(relation.OID))
+		case tree.AttrRowID:
+			s.out[i] = types.NewText("")
+		default:
+			s.out[i] = row[c.Attr-1]
+		}
+	}
+	s.done = false
+	return err
+}
+
+func (s *sequenceScan) Next() (run.Row, bool, error) {
+	ok := !s.done
+	s.done = true
+	return s.out, ok, nil
+}
+
+func (*sequenceScan) Close() {}

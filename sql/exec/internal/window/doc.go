@@ -1,0 +1,13 @@
+// Package window runs plan.Window.
+//
+// It buffers one partition at a time, each row with the arguments of every call
+// after it, and notes where each group of peers starts. The frame of the
+// current row is a range of rows less an excluded range, of which the current
+// row itself may stay:
+//
+//	start            hole                 end
+//	  ├───────────┤ ·  ·  current  · ├─────┤
+//
+// An aggregate keeps its state from one frame to the next: it adds the rows
+// that enter, and removes those that leave if it can. Otherwise it starts again.
+package window
