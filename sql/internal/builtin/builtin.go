@@ -7,12 +7,18 @@ package builtin
 import (
 	// The families of scalar types.
 	_ "github.com/sqld/sqld/sql/internal/builtin/aggregate"
+	_ "github.com/sqld/sqld/sql/internal/builtin/bitstring"
 	_ "github.com/sqld/sqld/sql/internal/builtin/boolean"
+	_ "github.com/sqld/sqld/sql/internal/builtin/citext"
+	_ "github.com/sqld/sqld/sql/internal/builtin/money"
+	_ "github.com/sqld/sqld/sql/internal/builtin/network"
 	_ "github.com/sqld/sqld/sql/internal/builtin/number"
+	_ "github.com/sqld/sqld/sql/internal/builtin/numformat"
 	_ "github.com/sqld/sqld/sql/internal/builtin/pattern"
 	_ "github.com/sqld/sqld/sql/internal/builtin/system"
 	_ "github.com/sqld/sqld/sql/internal/builtin/temporal"
 	_ "github.com/sqld/sqld/sql/internal/builtin/text"
+	_ "github.com/sqld/sqld/sql/internal/builtin/trigram"
 	_ "github.com/sqld/sqld/sql/internal/builtin/uuid"
 	_ "github.com/sqld/sqld/sql/internal/builtin/window"
 )

@@ -9,7 +9,8 @@ import (
 
 func init() {
 	for _, t := range []*types.Type{
-		types.Int2, types.Int4, types.Int8, types.Float4, types.Float8, types.Numeric, types.Text, types.BPChar, types.CIText,
+		types.Int2, types.Int4, types.Int8, types.Float4, types.Float8, types.Numeric, types.Money,
+		types.Text, types.BPChar, types.CIText,
 		types.Date, types.Time, types.TimeTZ, types.Timestamp, types.TimestampTZ, types.Interval,
 		types.Oid, types.TID, types.XID8, types.LSN, types.Inet, types.AnyArray, types.AnyEnum,
 	} {

@@ -16,6 +16,7 @@ func init() {
 			fn.Aggregate(fmt.Sprintf("bit_%s(%s) %[2]s", operation, t.Name), foldBy(t.Name+operation, t))
 		}
 	}
+	fn.Aggregate("sum(money) money", foldBy("cash_pl", types.Money))
 	fn.Aggregate("string_agg(text, text) text", of[concatenation]).AcceptNulls()
 	fn.Aggregate("string_agg(bytea, bytea) bytea", of[concatenation]).AcceptNulls()
 }

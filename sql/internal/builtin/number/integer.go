@@ -112,8 +112,6 @@ func (t *integer) declareUnary() {
 	abs := fn.Raw(func(_ *types.Env, args []types.Value) (types.Value, error) { return t.abs(args[0].Int()) })
 	fn.Operator("@", fn.Immutable(t.signature("Tabs(T) T"), abs))
 	fn.Immutable(t.signature("abs(T) T"), abs)
-	fn.Immutable(t.signature("Tlarger(T, T) T"), fn.Pure2(func(a, b int64) int64 { return max(a, b) }))
-	fn.Immutable(t.signature("Tsmaller(T, T) T"), fn.Pure2(func(a, b int64) int64 { return min(a, b) }))
 }
 
 func (t *integer) declareBitwise() {

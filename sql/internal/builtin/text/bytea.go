@@ -34,7 +34,7 @@ func init() {
 		Send: Codec().Send,
 	})
 	fn.Comparisons("bytea", "bytea", "bytea")
-	fn.Operator("||", fn.Immutable("byteacat(bytea, bytea) bytea", fn.Raw(concatenate)))
+	fn.Operator("||", fn.Immutable("byteacat(bytea, bytea) bytea", fn.Raw(Concatenate)))
 	fn.Immutable("length(bytea) int4", octetLength)
 	fn.Immutable("octet_length(bytea) int4", octetLength)
 	fn.Immutable("bit_length(bytea) int4", bitLength)
@@ -43,10 +43,8 @@ func init() {
 	fn.Immutable("btrim(bytea, bytea) bytea", fn.Pure2(func(s, set string) string { return trimBytesRight(trimBytesLeft(s, set), set) }))
 	fn.Immutable("ltrim(bytea, bytea) bytea", fn.Pure2(trimBytesLeft))
 	fn.Immutable("rtrim(bytea, bytea) bytea", fn.Pure2(trimBytesRight))
-	declareSlicing("bytea", units{
-		advance: func(s string, n int64) int { return int(max(0, min(n, int64(len(s))))) },
-		length:  func(s string) int64 { return int64(len(s)) },
-	})
+	byteUnits.declareSubstring("substr", "bytea")
+	DeclareByteSlicing("bytea")
 
 	fn.Immutable("get_byte(bytea, int4) int4", fn.Of2(func(data []byte, i int64) (int64, error) { return getField(data, i, 8) }))
 	fn.Immutable("get_bit(bytea, int8) int4", fn.Of2(func(data []byte, i int64) (int64, error) { return getField(data, i, 1) }))

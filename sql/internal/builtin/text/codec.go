@@ -53,8 +53,8 @@ func init() {
 	fn.Comparisons("name", "name", "name")
 	fn.Comparisons("nametext", "name", "text")
 	fn.Comparisons("textname", "text", "name")
-	declareByteOrder("text", func(s string) string { return s })
-	declareByteOrder("bpchar", unpad)
+	DeclareByteOrder("text", func(s string) string { return s })
+	DeclareByteOrder("bpchar", unpad)
 	declareCasts()
 }
 
@@ -88,13 +88,15 @@ func Compare(c *types.Collation, a, b string) int {
 	return bytes.Compare(c.AppendKey(nil, a), c.AppendKey(nil, b))
 }
 
-// declareByteOrder declares ~<~ and its kin, which ignore the collation.
-func declareByteOrder(t string, significant func(string) string) {
+// DeclareByteOrder declares ~<~ and its kin, which ignore the collation.
+func DeclareByteOrder(t string, significant func(string) string) (ops []*fn.Op) {
 	for i, suffix := range []string{"lt", "le", "gt", "ge"} {
 		c := fn.Less + fn.Comparison(i)
-		fn.Operator("~"+c.String()+"~", fn.Immutable(fmt.Sprintf("%s_pattern_%s(%[1]s, %[1]s) bool", t, suffix),
+		op := fn.Operator("~"+c.String()+"~", fn.Immutable(fmt.Sprintf("%s_pattern_%s(%[1]s, %[1]s) bool", t, suffix),
 			fn.Pure2(func(a, b string) bool { return c.Holds(strings.Compare(significant(a), significant(b))) })))
+		ops = append(ops, op)
 	}
+	return ops
 }
 
 func declareCasts() {

@@ -14,8 +14,8 @@ import (
 )
 
 func init() {
-	fn.Operator("||", fn.Stable("textanycat(text, anynonarray) text", overText(concatenate)))
-	fn.Operator("||", fn.Stable("anytextcat(anynonarray, text) text", overText(concatenate)))
+	fn.Operator("||", fn.Stable("textanycat(text, anynonarray) text", overText(Concatenate)))
+	fn.Operator("||", fn.Stable("anytextcat(anynonarray, text) text", overText(Concatenate)))
 	fn.Stable("concat(variadic any) text", fn.PerSite(func(site *fn.Site) fn.Call {
 		return func(env *types.Env, args []types.Value) (types.Value, error) { return join(env, site, "", args, 0) }
 	})).AcceptNulls()

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"fmt"
 	"math"
 	"strings"
 
@@ -14,8 +15,17 @@ type units struct {
 	length  func(s string) int64
 }
 
+var (
+	characterUnits = units{advance, length}
+	byteUnits      = units{
+		advance: func(s string, n int64) int { return int(max(0, min(n, int64(len(s))))) },
+		length:  func(s string) int64 { return int64(len(s)) },
+	}
+)
+
 func init() {
-	declareSlicing("text", units{advance, length})
+	characterUnits.declareSubstring("substr", "text")
+	characterUnits.declareSlicing("text")
 	fn.Immutable("left(text, int4) text", fn.Pure2(func(s string, n int64) string {
 		if n < 0 {
 			n += length(s)
@@ -38,16 +48,20 @@ func init() {
 	}
 }
 
-func declareSlicing(t string, u units) {
-	declare := func(signature string, body fn.Body) { fn.Immutable(strings.ReplaceAll(signature, "T", t), body) }
-	for _, name := range []string{"substr", "substring"} {
-		declare(name+"(T, int4, int4) T", fn.Of3(u.substring))
-		declare(name+"(T, int4) T", fn.Pure2(func(s string, start int64) string { return s[u.advance(s, start-1):] }))
-	}
-	declare("overlay(T, T, int4, int4) T", fn.Of4(u.overlay))
-	declare("overlay(T, T, int4) T", fn.Of3(func(s, insert string, start int64) (string, error) {
+// DeclareByteSlicing declares substring and overlay for a type whose positions count bytes.
+func DeclareByteSlicing(t string) { byteUnits.declareSlicing(t) }
+
+func (u units) declareSlicing(t string) {
+	u.declareSubstring("substring", t)
+	fn.Immutable(fmt.Sprintf("overlay(%s, %[1]s, int4, int4) %[1]s", t), fn.Of4(u.overlay))
+	fn.Immutable(fmt.Sprintf("overlay(%s, %[1]s, int4) %[1]s", t), fn.Of3(func(s, insert string, start int64) (string, error) {
 		return u.overlay(s, insert, start, u.length(insert))
 	}))
+}
+
+func (u units) declareSubstring(name, t string) {
+	fn.Immutable(fmt.Sprintf("%s(%s, int4, int4) %[2]s", name, t), fn.Of3(u.substring))
+	fn.Immutable(fmt.Sprintf("%s(%s, int4) %[2]s", name, t), fn.Pure2(func(s string, start int64) string { return s[u.advance(s, start-1):] }))
 }
 
 func negativeLength() error {

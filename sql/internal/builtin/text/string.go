@@ -18,7 +18,7 @@ var (
 )
 
 func init() {
-	fn.Operator("||", fn.Immutable("textcat(text, text) text", fn.Raw(concatenate)))
+	fn.Operator("||", fn.Immutable("textcat(text, text) text", fn.Raw(Concatenate)))
 	for _, name := range []string{"length", "char_length", "character_length"} {
 		fn.Immutable(name+"(text) int4", fn.Pure1(length))
 		fn.Immutable(name+"(bpchar) int4", fn.Pure1(func(s string) int64 { return length(unpad(s)) }))
@@ -53,7 +53,8 @@ func init() {
 	}))
 }
 
-func concatenate(_ *types.Env, args []types.Value) (types.Value, error) {
+// Concatenate joins two values that are strings of bytes.
+func Concatenate(_ *types.Env, args []types.Value) (types.Value, error) {
 	a, b := args[0].Text(), args[1].Text()
 	if err := types.CheckLength(len(a) + len(b)); err != nil {
 		return types.Null, err
