@@ -33,6 +33,8 @@ type Query struct {
 	Limit, Offset *Expr
 	WithTies      bool
 	Locks         []RowLock
+	// Locking is the locking clauses as written, for printing.
+	Locking []LockedSource
 }
 
 // Target is one output of a statement.
@@ -113,6 +115,8 @@ type AggregateCall struct {
 type GroupingMask struct {
 	Column *Column
 	Keys   []int
+	// Args are the keys' expressions, for printing.
+	Args []*Expr
 }
 
 // Window is a window definition with the calls that use it.
@@ -191,6 +195,13 @@ type RowLock struct {
 	Wait     LockWait
 }
 
+// LockedSource is an item of FROM that a locking clause covers.
+type LockedSource struct {
+	Source   Source
+	Strength LockStrength
+	Wait     LockWait
+}
+
 // LockStrength is the mode of a row lock, from weakest to strongest.
 type LockStrength uint8
 
@@ -217,6 +228,8 @@ type CTE struct {
 	Name string
 	// Columns name and type the outputs of Body. Nothing reads them: each CTERef has its own.
 	Columns []*Column
+	// Named says that their names were listed.
+	Named bool
 	// Body of a Recursive CTE is a Query over one UNION, whose right side has
 	// the CTERef with Self set.
 	Body      Statement

@@ -22,6 +22,8 @@ func (s *SourceBase) Base() *SourceBase { return s }
 type Table struct {
 	SourceBase
 	Relation *catalog.Relation
+	// Only says that it was named with ONLY.
+	Only bool
 	// RowID and TableOID are the system columns. A view has neither.
 	RowID, TableOID *Column
 	// Indexes has every index of Relation, in its order, over Columns.

@@ -1,0 +1,193 @@
+package bind
+
+import (
+	"slices"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
+)
+
+// Table returns r, which need not be in the catalog yet, as a source with an optional alias.
+func (b *Binder) Table(r *catalog.Relation, alias string) (*tree.Table, error) {
+	return guard(b, func() *tree.Table { return b.table(r, alias) })
+}
+
+func (b *Binder) relation(n *pg.RangeVar) *catalog.Relation {
+	if n.Catalogname != "" {
+		b.split([]string{n.Catalogname, n.Schemaname, n.Relname}, n.Location)
+	}
+	r, err := b.resolver.FindRelation(n.Schemaname, n.Relname)
+	b.raise(err, n.Location)
+	if r.Kind == catalog.CompositeType {
+		b.fail(n.Location, pgerror.WrongObjectType, `"%s" is a composite type`, r.Name)
+	}
+	b.depend(r.OID, 0)
+	return r
+}
+
+// table returns r with its columns and its indexes.
+func (b *Binder) table(r *catalog.Relation, alias string) *tree.Table {
+	t := &tree.Table{SourceBase: tree.SourceBase{Alias: alias}, Relation: r}
+	live := r.LiveColumns()
+	columns := make([]tree.Column, len(live))
+	t.Columns = make([]*tree.Column, len(live))
+	for i, c := range live {
+		columns[i] = tree.Column{Name: c.Name, Type: c.Type, Source: t, Attr: c.ID}
+		t.Columns[i] = &columns[i]
+	}
+	if r.Kind != catalog.View {
+		t.RowID = &tree.Column{Name: "ctid", Type: types.Bytea, Source: t, Attr: tree.AttrRowID}
+		t.TableOID = &tree.Column{Name: "tableoid", Type: types.Oid, Source: t, Attr: tree.AttrTableOID}
+	}
+	// Whoever maintains an index may not need the right to call its functions.
+	routines := len(b.needs.routines)
+	for _, x := range r.Indexes {
+		t.Indexes = append(t.Indexes, &tree.Index{Index: x, Exprs: b.keys(t, r, x.Keys), Where: b.storedCondition(x.Predicate, Over(t))})
+	}
+	b.needs.routines = b.needs.routines[:routines]
+	return t
+}
+
+// keys binds the keys of an index or a partition key of owner, which is t's relation or one above it.
+func (b *Binder) keys(t *tree.Table, owner *catalog.Relation, keys []catalog.Key) []*tree.Expr {
+	exprs := make([]*tree.Expr, len(keys))
+	for i, k := range keys {
+		if k.Column == 0 {
+			exprs[i] = b.known(b.definition(k.Expr, Over(t)))
+			continue
+		}
+		id := k.Column
+		if owner != t.Relation {
+			id = t.Relation.ColumnNamed(owner.Column(id).Name).ID
+		}
+		exprs[i] = t.Columns[slices.IndexFunc(t.Columns, func(c *tree.Column) bool { return c.Attr == id })].Ref()
+	}
+	return exprs
+}
+
+// expand locks a table and binds what lies beneath it: a view's query, or partitions.
+func (b *Binder) expand(t *tree.Table, partitions bool, mode tree.TableLockMode) {
+	r := t.Relation
+	b.lock(r, mode)
+	t.Only = !partitions
+	switch {
+	case r.Kind == catalog.View:
+		t.View = b.view(r)
+	case r.Kind == catalog.PartitionedTable && partitions:
+		for _, member := range b.resolver.Family(r) {
+			if b.lock(member, mode); member.Kind == catalog.Table {
+				leaf := b.table(member, "")
+				leaf.Bound = b.partitionBound(leaf)
+				t.Partitions = append(t.Partitions, leaf)
+			}
+		}
+	}
+}
+
+// The system columns that describe a row's version, with PostgreSQL's ids.
+var versionColumns = []binding{{name: "xmin", attr: -2}, {name: "cmin", attr: -3}, {name: "xmax", attr: -4}, {name: "cmax", attr: -5}}
+
+func (b *Binder) tableItem(t *tree.Table, u *use) *item {
+	it := &item{name: tree.NameOf(t), source: t, rowType: t.Relation.RowType, use: u, columns: make([]binding, len(t.Columns))}
+	if t.Alias == "" {
+		it.relation = t.Relation
+	}
+	for i, c := range t.Columns {
+		it.columns[i] = binding{name: c.Name, expr: c.Ref(), use: u, attr: c.Attr}
+	}
+	it.system = systemColumns(t.RowID, t.TableOID, u)
+	return it
+}
+
+// systemColumns has no expression for the columns that cannot be read.
+func systemColumns(rowID, tableOID *tree.Column, u *use) []binding {
+	if tableOID == nil {
+		return nil
+	}
+	system := append([]binding{
+		{name: "tableoid", expr: tableOID.Ref(), use: u, attr: tree.AttrTableOID},
+		{name: "ctid", use: u, attr: tree.AttrRowID},
+	}, versionColumns...)
+	if u.relation.Virtual != nil {
+		// The rows of built-in tables are as old as can be.
+		system[2].expr = tree.NewConst(types.XID, types.NewInt(1))
+	} else if rowID != nil {
+		system[1].expr = rowID.Ref()
+	}
+	return system
+}
+
+// Rules binds what a table applies to the rows written to it.
+func (b *Binder) Rules(r *catalog.Relation) (*tree.Rules, error) {
+	return guard(b, func() *tree.Rules {
+		t := b.table(r, "")
+		t.Bound = b.partitionBound(t)
+		rules := &tree.Rules{Table: t, Defaults: make([]*tree.Expr, len(t.Columns)), Generated: make([]*tree.Expr, len(t.Columns))}
+		for i, c := range r.LiveColumns() {
+			if c.Generated {
+				rules.Generated[i] = b.convert(b.definition(c.Default.Expr, Over(t)), c.Type)
+			} else {
+				rules.Defaults[i] = b.columnDefault(c)
+			}
+		}
+		rules.Checks = b.checks(r.Constraints, Over(t))
+		if r.PartitionKey != nil {
+			rules.PartitionKey = b.keys(t, r, r.PartitionKey.Keys)
+		}
+		b.triggerConditions(rules)
+		return rules
+	})
+}
+
+func (b *Binder) triggerConditions(rules *tree.Rules) {
+	t := rules.Table
+	if !slices.ContainsFunc(t.Relation.Triggers, func(g *catalog.Trigger) bool { return g.When != "" }) {
+		return
+	}
+	old, renamed := b.table(t.Relation, "old"), *t
+	renamed.Alias, rules.Old, rules.When = "new", old.Columns, map[string]*tree.Expr{}
+	// Both rows are in the same table.
+	old.TableOID = t.TableOID
+	for _, g := range t.Relation.Triggers {
+		if g.When != "" {
+			rules.When[g.Name] = b.storedCondition(g.When, Over(old, &renamed))
+		}
+	}
+}
+
+// DomainChecks binds the checks that a domain itself has.
+func (b *Binder) DomainChecks(d *catalog.Type) (*tree.Column, []tree.Check, error) {
+	value := &tree.Column{Name: "value", Type: d.Base}
+	checks, err := guard(b, func() []tree.Check { return b.checks(d.Constraints, Scope{Value: value}) })
+	return value, checks, err
+}
+
+func (b *Binder) checks(constraints []*catalog.Constraint, scope Scope) (checks []tree.Check) {
+	for _, c := range constraints {
+		if c.Kind == catalog.Check {
+			checks = append(checks, tree.Check{Name: c.Name, Test: b.storedCondition(c.Expr, scope)})
+		}
+	}
+	slices.SortFunc(checks, func(x, y tree.Check) int { return strings.Compare(x.Name, y.Name) })
+	return checks
+}
+
+// columnDefault returns the default of a column that is not generated, or nil if that is a plain NULL.
+func (b *Binder) columnDefault(c *catalog.Column) *tree.Expr {
+	switch domain := b.resolver.Domain(c.Type); {
+	case c.Identity != 0:
+		return b.convert(b.builtin("nextval_identity", tree.NewConst(types.RegClass, types.NewInt(int64(c.IdentitySequence)))), c.Type)
+	case c.Default != nil:
+		return b.convert(b.definition(c.Default.Expr, Scope{}), c.Type)
+	case domain != nil && domain.Default != "":
+		return b.convert(b.definition(domain.Default, Scope{}), c.Type)
+	case domain != nil:
+		return b.convert(null(types.Unknown), c.Type)
+	}
+	return nil
+}
