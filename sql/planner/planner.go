@@ -4,12 +4,13 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
-	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/parser"
 	"github.com/sqld/sqld/sql/planner/internal/bind"
+	"github.com/sqld/sqld/sql/planner/internal/optimize"
 )
 
 // Context is the session's view of the database.
@@ -24,6 +25,12 @@ type Options struct {
 	tree.Inputs
 	// Literals are those of the statement's text that may become parameters.
 	Literals []parser.Literal
+	// Evaluate computes an expression that reads no column and no parameter.
+	Evaluate func(*tree.Expr) (types.Value, error)
+	// Statistics describes the rows of a table. It may be nil, or return nil.
+	Statistics func(*catalog.Relation) *stats.Table
+	// DisabledRules has some of RuleNames.
+	DisabledRules []string
 }
 
 // Result is a planned statement. One of Query and Call is set.
@@ -37,11 +44,34 @@ type Result struct {
 	Needs  tree.Needs
 }
 
-// Plan plans a query, a write, a CALL or a schema change. For the statement
+// Plan plans a query, a write or a CALL. For the statement
 // inside EXPLAIN, DECLARE, PREPARE or COPY, pass the outer one with that Node.
 func Plan(s parser.Statement, o Options) (*Result, error) {
-	return nil, pgerror.Unsupported("planning")
+	b := bind.New(o.Resolver, o.Env, o.Inputs)
+	if n := s.Node.GetCallStmt(); n != nil {
+		call, err := b.Call(n)
+		if err != nil {
+			return nil, err
+		}
+		return &Result{Call: call, Params: b.Params(), Needs: b.Needs()}, nil
+	}
+	bound, err := b.Statement(s.Node)
+	if err != nil {
+		return nil, err
+	}
+	query, err := optimize.Statement(bound, optimize.Options{
+		Catalog: o.Resolver.Catalog, Env: o.Env, Evaluate: o.Evaluate, Statistics: o.Statistics,
+		Params: b.Params(), Literals: o.Literals, DisabledRules: o.DisabledRules,
+	})
+	if err != nil {
+		return nil, err
+	}
+	query.Transient = query.Transient || b.Transient()
+	return &Result{Query: query, Params: b.Params(), Needs: b.Needs()}, nil
 }
+
+// RuleNames returns the names of the optimizer's rules that can be switched off.
+func RuleNames() []string { return optimize.RuleNames() }
 
 func (c Context) binder() *bind.Binder { return bind.New(c.Resolver, c.Env, tree.Inputs{}) }
 
@@ -82,3 +112,6 @@ func (c Context) StoredExpr(text string, tables ...*tree.Table) (*tree.Expr, err
 
 // View binds the definition of a view or a materialized view.
 func (c Context) View(r *catalog.Relation) (*tree.Query, error) { return c.binder().View(r) }
+
+// NotUpdatable returns why writes cannot go through a view with this definition, or "".
+func NotUpdatable(view *tree.Query) string { return bind.NotUpdatable(view) }
