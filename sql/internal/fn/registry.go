@@ -167,7 +167,18 @@ func declare(signature string, volatility Volatility, body Body) *Function {
 	if f.ReturnsSet != (body.Set != nil) {
 		panic("fn: setof and body disagree in " + signature)
 	}
-	f.OID, f.Volatility, f.Body = assignOID(f.Name+identity(f)), volatility, body
+	f.Volatility, f.Body = volatility, body
+	return register(f)
+}
+
+// AlsoIn declares a copy of f in an extension, where it was before it became built in.
+func (f *Function) AlsoIn(extension string) {
+	twin := *f
+	register(twin.In(extension))
+}
+
+func register(f *Function) *Function {
+	f.OID = assignOID(f.Extension + f.Name + identity(f))
 	functions, functionsByName[f.Name] = append(functions, f), append(functionsByName[f.Name], f)
 	return f
 }

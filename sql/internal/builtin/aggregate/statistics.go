@@ -16,14 +16,16 @@ type spread struct {
 	root bool
 }
 
+var spreads = []struct {
+	name string
+	spread
+}{
+	{"variance", spread{1, false}}, {"var_samp", spread{1, false}}, {"var_pop", spread{0, false}},
+	{"stddev", spread{1, true}}, {"stddev_samp", spread{1, true}}, {"stddev_pop", spread{0, true}},
+}
+
 func init() {
-	for _, s := range []struct {
-		name string
-		spread
-	}{
-		{"variance", spread{1, false}}, {"var_samp", spread{1, false}}, {"var_pop", spread{0, false}},
-		{"stddev", spread{1, true}}, {"stddev_samp", spread{1, true}}, {"stddev_pop", spread{0, true}},
-	} {
+	for _, s := range spreads {
 		for _, t := range []string{"int2", "int4", "int8", "numeric"} {
 			fn.Aggregate(s.name+"("+t+") numeric", from(exactSpread{spread: s.spread, integers: t != "numeric"}))
 		}

@@ -21,7 +21,7 @@ var aliases = []*types.Type{
 
 func init() {
 	for _, t := range []*types.Type{types.Oid, types.XID, types.CID} {
-		types.Define(t, unsignedCodec())
+		types.Define(t, OIDCodec())
 	}
 	types.Define(types.XID8, unsignedWideCodec())
 	fn.Comparisons("oid", "oid", "oid")
@@ -69,8 +69,8 @@ func declareOIDCasts() {
 	both(types.RegOper, types.RegOperator)
 }
 
-// unsignedCodec is the codec of a 32-bit number without a sign.
-func unsignedCodec() types.Codec {
+// OIDCodec returns the codec of oid, a 32-bit number without a sign, for types that differ from it in little.
+func OIDCodec() types.Codec {
 	return types.Codec{
 		Layout: types.LayoutInt,
 		Parse:  parseUnsigned,

@@ -5,13 +5,13 @@ package trigram
 
 import (
 	"fmt"
-	"hash/crc32"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/pghash"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -97,12 +97,8 @@ func trigramOf(chars []rune) trigram {
 	if len(s) == len(trigram{}) {
 		return trigram([]byte(s))
 	}
-	// This is PostgreSQL's own variant of CRC-32, so that show_trgm agrees with it.
-	sum := ^uint32(0)
-	for i := range len(s) {
-		sum = crc32.IEEETable[byte(sum>>24)^s[i]] ^ sum<<8
-	}
-	return trigram{^byte(sum), ^byte(sum >> 8), ^byte(sum >> 16)}
+	sum := pghash.LegacyCRC(s)
+	return trigram{byte(sum), byte(sum >> 8), byte(sum >> 16)}
 }
 
 func (t trigram) compare(u trigram) int {

@@ -47,7 +47,7 @@ func init() {
 		},
 	})
 	fn.Comparisons("uuid_", "uuid", "uuid")
-	fn.Volatile("gen_random_uuid() uuid", generator(uuid.NewRandom))
+	fn.Volatile("gen_random_uuid() uuid", generator(uuid.NewRandom)).AlsoIn("pgcrypto")
 
 	fn.Volatile("uuid_generate_v4() uuid", generator(uuid.NewRandom)).In(ossp)
 	fn.Volatile("uuid_generate_v1() uuid", generator(uuid.NewUUID)).In(ossp)
