@@ -15,12 +15,10 @@ const (
 	immutableText = `bool bytea char name int2 int4 int8 float4 float8 numeric_ text varchar bpchar oid tid xid cid xid8
 		bit_ varbit_ uuid_ inet_ cidr_ macaddr_ macaddr8_ pg_lsn_ json_ jsonb_ jsonpath_ tsvector tsquery`
 	stableText = "cash_:money date_ time_ timetz_ timestamp_ timestamptz_ interval_"
-	extremes   = `int2 int4 int8 float4 float8 numeric_ cash:money text_ bpchar_ citext_ oid tid xid8_ pg_lsn_ network_:inet
-		date_ time_ timetz_ timestamp_ timestamptz_ interval_ array_:anyarray enum_:anyenum`
-	orders = `btbool:bool btchar:char btname:name btint2:int2 btint4:int4 btint8:int8 btfloat4:float4 btfloat8:float8
-		bttext:text btoid:oid bttid:tid btarray:anyarray btrecord:record numeric_ cash_:money bpchar bytea citext_ bit varbit
-		uuid_ network_:inet macaddr_ macaddr8_ pg_lsn_ xid8 date_ time_ timetz_ timestamp_ timestamptz_ interval_
-		jsonb_ tsvector_ tsquery_ enum_:anyenum range_:anyrange`
+	extremes   = `int2 int4 int8 float4 float8 numeric_ cash:money text_ bpchar_ citext_ oid tid xid8_ pg_lsn_ network_:inet`
+	orders     = `btbool:bool btchar:char btname:name btint2:int2 btint4:int4 btint8:int8 btfloat4:float4 btfloat8:float8
+		bttext:text btoid:oid bttid:tid numeric_ cash_:money bpchar bytea citext_ bit varbit
+		uuid_ network_:inet macaddr_ macaddr8_ pg_lsn_ xid8 tsvector_ tsquery_`
 )
 
 func each(list string, declare func(prefix string, t *types.Type)) {
