@@ -1,0 +1,194 @@
+package logical
+
+import (
+	"slices"
+
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/stats"
+	"github.com/sqld/sqld/sql/internal/tree"
+)
+
+const (
+	// minTableRows keeps the plan for a table that is still small fit for one that has grown.
+	minTableRows     = 100
+	unknownTableRows = 1000
+	unknownSetRows   = 100
+	recursionRounds  = 10
+	maxRows          = 1e100
+)
+
+// Rows estimates how many rows one run of n yields. It is at least 1.
+func (c *Context) Rows(n *Node) float64 {
+	if n.rows == 0 {
+		n.rows = min(max(c.estimate(n), 1), maxRows)
+	}
+	return n.rows
+}
+
+// WithRows gives a new node its estimate, and returns it.
+func (n *Node) WithRows(rows float64) *Node {
+	n.rows = max(rows, 1)
+	return n
+}
+
+func (c *Context) estimate(n *Node) float64 {
+	switch op := n.Op.(type) {
+	case *Scan:
+		return c.Matches(op.Table, op.Tests)
+	case *Values:
+		return float64(len(op.Rows))
+	case *Functions:
+		return slices.Max(Map(op.Exprs(), c.setSize))
+	case *CTEScan:
+		if op.Self {
+			return recursionRounds
+		}
+		return c.Rows(op.CTE.Body)
+	case *Transition:
+		return unknownSetRows
+	case *Filter:
+		return c.Rows(n.Inputs[0]) * c.Selectivity(n.Columns, op.Tests...)
+	case *Join:
+		return c.joinRows(op, n.Inputs[0], n.Inputs[1])
+	case *JoinSet:
+		return c.joinSetRows(op)
+	case *Group:
+		keys := Map(op.Keys, func(k *tree.GroupKey) *tree.Column { return k.Expr.Column() })
+		return c.Groups(n.Inputs[0], keys) * float64(max(len(op.Sets), 1))
+	case *Distinct:
+		return c.Groups(n.Inputs[0], op.On)
+	case *Limit:
+		return c.Wanted(op.Count, nil, c.Rows(n.Inputs[0]))
+	case *Combine:
+		if op.Kind != tree.Union {
+			return c.Rows(n.Inputs[0])
+		}
+		total := 0.0
+		for _, input := range n.Inputs {
+			total += c.Rows(input)
+		}
+		if op.Recursive != nil {
+			total *= recursionRounds
+		}
+		return total
+	}
+	return c.Rows(n.Inputs[len(n.Inputs)-1])
+}
+
+func (c *Context) setSize(e *tree.Expr) float64 {
+	call, ok := e.Op.(tree.Call)
+	if !ok || !call.Func.ReturnsSet {
+		return 1
+	}
+	if len(e.Args) == 1 && e.Args[0].Type.IsArray() {
+		return c.ListLength(e.Args[0])
+	}
+	return unknownSetRows
+}
+
+func (c *Context) joinRows(j *Join, left, right *Node) float64 {
+	l, r := c.Rows(left), c.Rows(right)
+	matches := r * c.Selectivity(slices.Concat(left.Columns, right.Columns), j.On...)
+	switch j.Kind {
+	case tree.Left:
+		return l * max(matches, 1)
+	case tree.Full:
+		return max(l*matches, l, r)
+	case tree.Semi:
+		return l * min(matches, 1)
+	case tree.Anti:
+		return l * max(1-matches, unknownShare)
+	}
+	return l * matches
+}
+
+// joinSetRows joins in the greedy order, so that no partial product overflows.
+func (c *Context) joinSetRows(s *JoinSet) float64 {
+	r := s.Region
+	last := c.Last(r, s.Members)
+	rows := c.Rows(r.Subset(s.Members&^last)) * c.Rows(r.Subset(last))
+	for i, needs := range r.needs {
+		if needs&^s.Members == 0 && needs&last != 0 {
+			rows *= c.joinSelectivities(r)[i]
+		}
+	}
+	return rows
+}
+
+// Groups estimates how many different values of columns the rows of n have.
+func (c *Context) Groups(n *Node, columns Columns) float64 {
+	groups := 1.0
+	for _, column := range columns {
+		groups = min(groups*c.distinct(column.Ref()), c.Rows(n))
+	}
+	return groups
+}
+
+// Wanted estimates how many of so many rows a LIMIT reads.
+func (c *Context) Wanted(count, offset *tree.Expr, rows float64) float64 {
+	if count == nil {
+		return rows
+	}
+	wanted := 0.0
+	for _, e := range []*tree.Expr{count, offset} {
+		if e == nil {
+			continue
+		}
+		switch v, ok := c.Peek(e); {
+		case !ok:
+			wanted += min(rows/10, unknownSetRows)
+		case v.IsNull() && e == count:
+			return rows
+		default:
+			wanted += float64(v.Int())
+		}
+	}
+	return min(max(wanted, 1), rows)
+}
+
+// Matches estimates how many rows of a table pass tests.
+func (c *Context) Matches(t *tree.Table, tests []*tree.Expr) float64 {
+	columns := TableColumns(t)
+	var fixed []int
+	for _, test := range tests {
+		for _, cmp := range Compared(test) {
+			if column := Bare(cmp.Left).Column(); cmp.Kind == fn.Equal && columns.Has(column) && !columns.HasAny(Reads(cmp.Right)) {
+				fixed = append(fixed, column.Attr)
+			}
+		}
+	}
+	if isUnique(t.Relation, fixed...) {
+		return 1
+	}
+	return max(c.TableRows(t.Relation)*c.Selectivity(columns, tests...), 1)
+}
+
+// isUnique reports whether the columns with some ids hold a unique key of r.
+func isUnique(r *catalog.Relation, ids ...int) bool {
+	return slices.ContainsFunc(r.Indexes, func(x *catalog.Index) bool {
+		return x.Unique && x.Predicate == "" && all(x.Keys, func(k catalog.Key) bool { return slices.Contains(ids, k.Column) })
+	})
+}
+
+// TableRows estimates the size of a table.
+func (c *Context) TableRows(r *catalog.Relation) float64 {
+	if r.Virtual != nil && r.Virtual.Rows != nil && c.Catalog != nil {
+		return max(r.Virtual.Rows(c.Catalog), minTableRows)
+	}
+	if t := c.table(r); t != nil {
+		return max(t.Rows, minTableRows)
+	}
+	return unknownTableRows
+}
+
+func (c *Context) table(r *catalog.Relation) *stats.Table {
+	t, known := c.tables[r]
+	if !known && c.Statistics != nil && r.HasRows() {
+		if t = c.Statistics(r); t != nil {
+			c.Consulted = append(c.Consulted, t)
+		}
+		put(&c.tables, r, t)
+	}
+	return t
+}

@@ -1,0 +1,45 @@
+package optimize
+
+import (
+	"slices"
+
+	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/planner/internal/logical"
+	"github.com/sqld/sqld/sql/planner/internal/rewrite"
+)
+
+// extremeByOrder finds a minimum or a maximum at one end of an index.
+//
+//	Group(max(k))        Group(max(k))
+//	└─ Scan(t)      =>   └─ Limit(1)
+//	                        └─ Ordered(k DESC)
+//	                           └─ Scan(t: k IS NOT NULL)
+var extremeByOrder = transformation("ExtremeByOrder", func(o *optimizer, n *node, group *logical.Group) []*node {
+	input := n.Inputs[0]
+	scan, ok := input.Op.(*logical.Scan)
+	if !ok || len(scan.Table.Indexes) == 0 || n.Volatile || len(group.Keys) > 0 || group.Sets != nil || len(group.Aggregates) == 0 {
+		return nil
+	}
+	var result *node
+	for _, a := range group.Aggregates {
+		if !slices.Contains([]string{"min", "max"}, a.Func.Name) || a.Func.Body.Aggregate == nil || a.Filter != nil {
+			return nil
+		}
+		c, greatest := logical.Bare(a.Args[0]).Column(), a.Func.Name == "max"
+		if !input.Columns.Has(c) || !logical.SameOrder(c.Type, a.Args[0].Type) {
+			return nil
+		}
+		one := tree.NewConst(types.Int8, types.NewInt(1))
+		first := rewrite.PushFilters(o.Context, input, tree.New(tree.IsNull{Negated: true}, types.Bool, c.Ref())).
+			Wrap(&logical.Ordered{Keys: []plan.SortKey{{Column: c, Descending: greatest, NullsFirst: greatest}}}).
+			Wrap(&logical.Limit{Count: one})
+		if extreme := rewrite.NewGroup(&tree.Grouping{Aggregates: []*tree.AggregateCall{a}}, first); result == nil {
+			result = extreme
+		} else {
+			result = logical.NewJoin(tree.Inner, result, extreme, nil)
+		}
+	}
+	return []*node{result}
+})

@@ -1,0 +1,36 @@
+package optimize
+
+import (
+	"github.com/sqld/sqld/sql/planner/internal/logical"
+)
+
+// maxEnumerated is the size of the largest region whose every order is tried.
+const maxEnumerated = 7
+
+// joinInOrder joins a set of inputs in the greedy order.
+//
+//	JoinSet(a, b, c)   =>   Join(JoinSet(a, c), b)
+var joinInOrder = essential(transformation("JoinInOrder", func(o *optimizer, n *node, set *logical.JoinSet) []*node {
+	o.Rows(n)
+	last := o.Last(set.Region, set.Members)
+	return []*node{set.Region.Split(set.Members&^last, last)}
+}))
+
+// reorderJoins adds each way to part a set into two that need no cross join. In
+// a large region it only exchanges the sides of the greedy order's joins.
+//
+//	JoinSet(a, b, c)   =>   Join(a, JoinSet(b, c)),  Join(JoinSet(b, c), a),  …
+var reorderJoins = transformation("ReorderJoins", func(o *optimizer, _ *node, set *logical.JoinSet) []*node {
+	r, all := set.Region, set.Members
+	last := o.Last(r, all)
+	splits := []*node{r.Split(last, all&^last)}
+	if len(r.Inputs) > maxEnumerated || !r.Connected(all) {
+		return splits
+	}
+	for left := (all - 1) & all; left != 0; left = (left - 1) & all {
+		if right := all &^ left; left != last && right != last && r.Connected(left) && r.Connected(right) {
+			splits = append(splits, r.Split(left, right))
+		}
+	}
+	return splits
+})

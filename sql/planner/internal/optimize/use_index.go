@@ -1,0 +1,75 @@
+package optimize
+
+import (
+	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/planner/internal/logical"
+)
+
+// fetch is the operator that follows index entries to their records, and yields those that pass tests.
+type fetch struct {
+	table *tree.Table
+	// columns are those that the entries lack.
+	columns columns
+	tests   []*tree.Expr
+}
+
+// Exprs implements logical.Operator.
+func (f *fetch) Exprs() []*tree.Expr { return f.tests }
+
+// useIndex reads a table through each of its indexes. The fetch is left out if
+// the entries have all that is needed.
+//
+//	                          Fetch(t: b > 0)
+//	Scan(t: a = 7, b > 0) =>  └─ IndexScan(t_a, a = 7)
+var useIndex = transformation("UseIndex", func(o *optimizer, n *node, scan *logical.Scan) (others []*node) {
+	o.Rows(n)
+	for _, p := range o.pathsOf(scan) {
+		switch {
+		case p.index == nil:
+		case p.covers(n.Columns):
+			others = append(others, n.As(p))
+		default:
+			others = append(others, o.indexThenFetch(n, p))
+		}
+	}
+	return others
+})
+
+func (o *optimizer) indexThenFetch(n *node, p *path) *node {
+	own := logical.TableColumns(p.table)
+	entries, f := *p, &fetch{table: p.table}
+	// A test that may fail must not overtake one that guards it.
+	entries.residual, f.tests = logical.Split(p.residual, func(test *tree.Expr) bool {
+		return logical.IsSafe(test) && p.covered.HasAll(logical.Reads(test).Only(own))
+	})
+	needed := n.Columns.With(logical.Reads(f.tests...).Only(own)...)
+	f.columns = needed.Without(p.covered)
+	input := logical.New(&entries, needed.Only(p.covered)).WithRows(p.reads * o.Selectivity(own, entries.residual...))
+	return n.As(f, input)
+}
+
+// scanIndex reads the entries of an index.
+var scanIndex = essential(implementation("ScanIndex", func(o *optimizer, n *node, p *path, want required) []candidate {
+	return o.read(p, n.Columns, want)
+}))
+
+// fetchRecords reads each entry's record by its key.
+var fetchRecords = essential(implementation("FetchRecords", func(o *optimizer, n *node, f *fetch, want required) []candidate {
+	return o.fetching(n, f, want, fetchCost, func(p *path, needed columns, reverse bool) plan.Node {
+		entries := o.scan(p, needed.With(f.table.RowID), reverse)
+		return o.filtered(&plan.Fetch{Unary: plan.Unary{Estimate: entries.Estimate, Input: entries}, Table: f.table, Columns: f.columns}, f.tests)
+	})
+}))
+
+// fetching offers an index scan with the fetch above it, at a cost for each record.
+func (o *optimizer) fetching(n *node, f *fetch, want required, each float64, build func(p *path, needed columns, reverse bool) plan.Node) []candidate {
+	entries := n.Inputs[0]
+	p := entries.Op.(*path)
+	reverse, ok := p.direction(want.order)
+	if !ok {
+		return nil
+	}
+	cost := p.cost(reverse, want.share) + max(o.Rows(entries)*want.share, 1)*(each+evalCost(f.tests))
+	return leaf(cost, func() plan.Node { return build(p, entries.Columns, reverse) })
+}
