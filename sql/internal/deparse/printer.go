@@ -1,6 +1,7 @@
 package deparse
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
@@ -44,6 +45,9 @@ func (p Printer) Expr(e *tree.Expr) string {
 // Query prints a query, without a semicolon. Names, if any, replace those of its outputs.
 func (p Printer) Query(q *tree.Query, names ...string) string {
 	w := p.writer()
+	for _, c := range q.Outputs()[min(len(names), len(q.Outputs())):] {
+		names = append(slices.Clip(names), c.Name)
+	}
 	w.query(q, outputs{names: names, visible: true})
 	return string(w.text)
 }

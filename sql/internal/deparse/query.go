@@ -1,7 +1,7 @@
 package deparse
 
 import (
-"bytes"
+	"bytes"
 	"slices"
 	"strconv"
 	"strings"

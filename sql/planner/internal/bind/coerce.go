@@ -48,7 +48,8 @@ func (b *Binder) known(e *tree.Expr) *tree.Expr {
 func (b *Binder) typeCast(n *pg.TypeCast) *tree.Expr {
 	t := b.typeName(n.TypeName)
 	var e *tree.Expr
-	if array := n.Arg.GetAArrayExpr(); array != nil && t.Underlying().IsArray() {
+	// In stored text the elements have their types, and the cast is one of the whole array.
+	if array := n.Arg.GetAArrayExpr(); array != nil && t.Underlying().IsArray() && (!b.stored || len(array.Elements) == 0) {
 		e = b.array(array, t.Underlying())
 	} else {
 		e = b.expr(n.Arg)
