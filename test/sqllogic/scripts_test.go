@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/sqld/sqld/internal/testserver"
 )
 
 var (
@@ -62,7 +64,7 @@ func readScript(t *testing.T, path string) string {
 func freshDatabase(t *testing.T) *pgconn.Config {
 	server := *url
 	if server == "" {
-		t.Skip("needs -url")
+		server = testserver.Start(t, testserver.Options{}).URL
 	}
 	config, err := pgconn.ParseConfig(server)
 	check(t, err)

@@ -65,7 +65,7 @@ var (
 	PlanCacheMode = enum("plan_cache_mode", "auto", "auto", "force_generic_plan", "force_custom_plan").says("With force_custom_plan, every statement is planned anew.")
 
 	DisabledRules = text("sqld.disabled_rules", "").takes(plainList).says("The optimizer's rules that are switched off.")
-	BatchSize     = integer("sqld.batch_size", "0", "", 0, 1<<16).says("The rows in a batch of the executor; zero is its own choice.")
+	BatchSize     = integer("sqld.batch_size", "256", "", 1, 1<<16).says("The most rows that the executor asks of the store at once.")
 	AsOf          = text("sqld.as_of", "").says("The past moment that the session reads, or empty for the present.")
 )
 

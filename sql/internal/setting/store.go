@@ -106,15 +106,29 @@ func (s *Store) Default(d *Definition) Value { return s.defaults[d.index] }
 
 // Set checks a value and the right to set it, and sets it.
 func (s *Store) Set(d *Definition, text string, scope Scope) error {
-	v, err := s.check(d, text)
+	v, err := s.check(d, text, s.owner.Superuser())
 	if err == nil {
 		s.Put(d, v, scope)
 	}
 	return err
 }
 
-func (s *Store) check(d *Definition, text string) (Value, error) {
-	if err := d.checkChange(d.Context == Superuser && s.owner.Superuser()); err != nil {
+// Adopt makes a value the default whoever the session's role is: the right to
+// set it was checked when it was stored.
+func (s *Store) Adopt(name, text string) error {
+	d, err := s.Declare(name)
+	if err != nil {
+		return err
+	}
+	v, err := s.check(d, text, true)
+	if err == nil {
+		s.Put(d, v, AsDefault)
+	}
+	return err
+}
+
+func (s *Store) check(d *Definition, text string, superuser bool) (Value, error) {
+	if err := d.checkChange(superuser); err != nil {
 		return Value{}, err
 	}
 	v, err := d.parse(text)
@@ -151,7 +165,7 @@ func (s *Store) Reset(d *Definition, scope Scope) error {
 	if d.perBlock {
 		return s.Set(d, s.Default(d).Text, scope)
 	}
-	err := d.checkChange(d.Context == Superuser && s.owner.Superuser())
+	err := d.checkChange(s.owner.Superuser())
 	if err == nil {
 		s.Put(d, s.Default(d), scope)
 	}

@@ -109,8 +109,8 @@ func (d *Definition) units() ([]unit, float64) {
 
 var quantity = regexp.MustCompile(`^\s*([-+]?(?:0[xX][0-9a-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?))\s*([a-zA-Z]*)\s*$`)
 
-// Amount returns the number that text stands for, in the setting's unit.
-func (d *Definition) Amount(text string) (float64, error) {
+// amount returns the number that text stands for, in the setting's unit.
+func (d *Definition) amount(text string) (float64, error) {
 	match := quantity.FindStringSubmatch(text)
 	if match == nil {
 		return 0, d.Invalid(text)
@@ -140,7 +140,7 @@ func (d *Definition) Amount(text string) (float64, error) {
 }
 
 func (d *Definition) parseNumber(text string) (Value, error) {
-	amount, err := d.Amount(text)
+	amount, err := d.amount(text)
 	if err != nil {
 		return Value{}, err
 	}
@@ -166,4 +166,13 @@ func (d *Definition) Format(amount float64) string {
 		return strconv.FormatFloat(amount, 'f', 0, 64)
 	}
 	return strconv.FormatFloat(amount, 'g', 6, 64)
+}
+
+// Plain writes a checked value as pg_settings does: a number is in the setting's own unit.
+func (d *Definition) Plain(text string) string {
+	if d.Unit == "" {
+		return text
+	}
+	amount, _ := d.amount(text)
+	return d.Format(amount)
 }

@@ -189,3 +189,13 @@ func (s *Session) NewOID() (catalog.OID, error) {
 
 // NewStorage returns a storage id that has never been used.
 func (s *Session) NewStorage() (catalog.StorageID, error) { return s.store.storages.take() }
+
+// StorageIsNew reports whether a relation got its storage after a savepoint of the open transaction.
+func (s *Session) StorageIsNew(r *catalog.Relation, since Savepoint) bool {
+	shares := func(root catalog.Object) bool {
+		other, _ := root.(*catalog.Relation)
+		return other != nil && other.Storage == r.Storage
+	}
+	return !shares(s.db.committed.Load().Object(r.OID)) && !shares(s.temporary[r.OID]) &&
+		!slices.ContainsFunc(s.edits[:since], func(e edit) bool { return shares(e.root) })
+}

@@ -1,0 +1,156 @@
+package sql
+
+import (
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/types"
+)
+
+// start runs a statement of any kind as far as its first row. The caller closes the result.
+func (s *session) start(st *statement, params []types.Value) (result, error) {
+	if err := s.checkUsable(st); err != nil {
+		return result{}, err
+	}
+	s.depth++
+	defer func() { s.depth-- }()
+	switch st.kind {
+	case plannedStatement:
+		return s.startPlanned(st, params)
+	case changeStatement:
+		return s.change(st, params)
+	case sessionStatement:
+		return s.startSessionStatement(st, params)
+	}
+	return result{}, nil
+}
+
+func (s *session) startPlanned(st *statement, params []types.Value) (result, error) {
+	c, err := s.acquire(st)
+	if err == nil {
+		err = s.checkWrites(c)
+	}
+	if err != nil {
+		return result{}, err
+	}
+	in, err := s.inputs(st.arguments(params))
+	if err != nil {
+		return result{}, err
+	}
+	if c.Query == nil {
+		return s.call(c, &in)
+	}
+	return run(c, &in), nil
+}
+
+func (s *session) startSessionStatement(st *statement, params []types.Value) (result, error) {
+	switch n := st.parsed.Node.Node.(type) {
+	case *pg.Node_TransactionStmt:
+		return tagged(s.controlBlock(n.TransactionStmt))
+	case *pg.Node_VariableSetStmt:
+		return tagged(s.runSet(n.VariableSetStmt))
+	case *pg.Node_VariableShowStmt:
+		return s.show(n.VariableShowStmt.Name)
+	case *pg.Node_DiscardStmt:
+		return tagged(s.discard(n.DiscardStmt.Target))
+	case *pg.Node_PrepareStmt:
+		return tagged("PREPARE", s.prepare(st, n.PrepareStmt))
+	case *pg.Node_ExecuteStmt:
+		target, args, err := s.bindExecute(n.ExecuteStmt, params)
+		if err != nil {
+			return result{}, err
+		}
+		return s.start(target, args)
+	case *pg.Node_DeallocateStmt:
+		return tagged(s.deallocate(n.DeallocateStmt.Name))
+	case *pg.Node_DeclareCursorStmt:
+		return tagged("DECLARE CURSOR", s.declare(st, n.DeclareCursorStmt, params))
+	case *pg.Node_FetchStmt:
+		return s.fetch(n.FetchStmt)
+	case *pg.Node_ClosePortalStmt:
+		return tagged(s.closeCursor(n.ClosePortalStmt.Portalname))
+	case *pg.Node_CopyStmt:
+		count, err := s.copy(st, n.CopyStmt)
+		return result{tag: "COPY", counted: true, count: count}, err
+	case *pg.Node_LockStmt:
+		return tagged("LOCK TABLE", s.lockTables(n.LockStmt))
+	case *pg.Node_ConstraintsSetStmt:
+		return tagged("SET CONSTRAINTS", s.setConstraints(n.ConstraintsSetStmt))
+	case *pg.Node_ListenStmt:
+		s.listener.Listen(n.ListenStmt.Conditionname)
+		return tagged("LISTEN", nil)
+	case *pg.Node_UnlistenStmt:
+		s.listener.Unlisten(n.UnlistenStmt.Conditionname)
+		return tagged("UNLISTEN", nil)
+	case *pg.Node_NotifyStmt:
+		return tagged("NOTIFY", s.listener.Notify(n.NotifyStmt.Conditionname, n.NotifyStmt.Payload))
+	case *pg.Node_DoStmt:
+		return tagged("DO", s.do(n.DoStmt))
+	case *pg.Node_ExplainStmt:
+		return s.explain(st, n.ExplainStmt, params)
+	case *pg.Node_VacuumStmt:
+		return tagged(s.vacuum(n.VacuumStmt))
+	case *pg.Node_CheckPointStmt: // every commit is already durable
+		return tagged("CHECKPOINT", nil)
+	}
+	return result{}, pgerror.Unsupported("%s", leadingWords(st.parsed.Text))
+}
+
+func tagged(tag string, err error) (result, error) { return result{tag: tag}, err }
+
+// leadingWords names a statement by how it begins.
+func leadingWords(text string) string {
+	words := strings.Fields(strings.ToUpper(text[:min(len(text), 64)]))
+	if n := len(words); n > 1 && (words[0] == "CREATE" || words[0] == "ALTER" || words[0] == "DROP") {
+		return words[0] + " " + words[1]
+	}
+	return words[0]
+}
+
+// describe returns the columns that a statement would return, or nil for none.
+// It also settles the types of the statement's parameters.
+func (s *session) describe(st *statement) ([]plan.Output, error) {
+	if st.kind == plannedStatement {
+		c, err := s.compile(st)
+		if err != nil {
+			return nil, err
+		}
+		return c.columns, nil
+	}
+	switch n := st.parsed.Node.GetNode().(type) {
+	case *pg.Node_VariableShowStmt:
+		return s.showColumns(n.VariableShowStmt.Name)
+	case *pg.Node_ExecuteStmt:
+		if p := s.prepared[n.ExecuteStmt.Name]; p != nil && p.statement.parsed.Node.GetExecuteStmt() == nil {
+			return s.describe(p.statement)
+		}
+	case *pg.Node_FetchStmt:
+		if p := s.findPortal(n.FetchStmt.Portalname); p != nil && !n.FetchStmt.Ismove {
+			return p.columns, nil
+		}
+	case *pg.Node_ExplainStmt:
+		if err := s.inferFrom(st, n.ExplainStmt.Query); err != nil {
+			return nil, err
+		}
+		return explainColumns(n.ExplainStmt)
+	case *pg.Node_DeclareCursorStmt:
+		return nil, s.inferFrom(st, n.DeclareCursorStmt.Query)
+	case *pg.Node_CreateTableAsStmt:
+		return nil, s.inferFrom(st, n.CreateTableAsStmt.Query)
+	}
+	return nil, nil
+}
+
+// inferFrom gives st the parameters of the statement within it.
+func (s *session) inferFrom(st *statement, node *pg.Node) error {
+	if !st.inputs.Infer {
+		return nil
+	}
+	inner := st.nested(node)
+	_, err := s.describe(inner)
+	st.inputs = inner.inputs
+	return err
+}

@@ -1,0 +1,215 @@
+package sql
+
+import (
+	"encoding/binary"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/parser"
+)
+
+const (
+	// maxCachedText is the longest statement that is worth keeping a plan of.
+	maxCachedText = 64 << 10
+	// maxVariants bounds the plans of one shape.
+	maxVariants = 8
+	// A plan weighs the length of its shape, and planWeight more.
+	planWeight       = 256
+	generationWeight = 512 << 10
+)
+
+// planCache finds plans by the shape of a statement: its text without its
+// literals, and the types of its parameters.
+//
+// It has two generations. When the young one is full the old one is dropped,
+// and with it whatever has not been used since the last time that happened.
+type planCache struct {
+	mu         sync.RWMutex
+	young, old map[string]*shapeEntry
+	weight     int
+}
+
+// shapeEntry is what is known of one shape. It never changes.
+type shapeEntry struct {
+	// parsed is set for a session statement, which then has no literals.
+	parsed   *parser.Statement
+	variants []variant
+}
+
+// variant is a plan, with the literals that it did not lift and so holds for alone.
+type variant struct {
+	*compiled
+	kept []keptLiteral
+}
+
+type keptLiteral struct {
+	index int
+	text  string
+}
+
+func (pc *planCache) get(shape []byte) *shapeEntry {
+	pc.mu.RLock()
+	entry, young := pc.young[string(shape)]
+	if !young {
+		entry = pc.old[string(shape)]
+	}
+	pc.mu.RUnlock()
+	if entry != nil && !young {
+		pc.put(string(shape), entry)
+	}
+	return entry
+}
+
+func (pc *planCache) put(shape string, entry *shapeEntry) {
+	pc.mu.Lock()
+	defer pc.mu.Unlock()
+	if pc.young == nil || pc.weight > generationWeight {
+		pc.young, pc.old, pc.weight = map[string]*shapeEntry{}, pc.young, 0
+	}
+	added := max(1, len(entry.variants))
+	if before := pc.young[shape]; before != nil {
+		added -= max(1, len(before.variants))
+	}
+	pc.young[shape] = entry
+	pc.weight += added * (len(shape) + planWeight)
+}
+
+func (e *shapeEntry) find(v view, literals []parser.Literal) *compiled {
+	if e == nil {
+		return nil
+	}
+	differs := func(k keptLiteral) bool { return literals[k.index].Text != k.text }
+	for _, candidate := range e.variants {
+		if candidate.view == v && !slices.ContainsFunc(candidate.kept, differs) && !candidate.outdated() {
+			return candidate.compiled
+		}
+	}
+	return nil
+}
+
+// with returns the entry, which may be nil, with a plan made for the given literals.
+func (e *shapeEntry) with(c *compiled, literals []parser.Literal) *shapeEntry {
+	isLifted := make([]bool, len(literals))
+	for _, l := range c.Query.Lifted {
+		isLifted[l.Literal] = true
+	}
+	newest := variant{compiled: c}
+	for i, l := range literals {
+		if !isLifted[i] {
+			newest.kept = append(newest.kept, keptLiteral{i, strings.Clone(l.Text)})
+		}
+	}
+	variants := []variant{newest}
+	if e != nil {
+		for _, v := range e.variants {
+			if len(variants) < maxVariants && !v.outdated() {
+				variants = append(variants, v)
+			}
+		}
+	}
+	return &shapeEntry{variants: variants}
+}
+
+// scan sets s.shape and s.literals.
+func (s *session) scan(text string, params []*types.Type) {
+	s.shape, s.literals = parser.Scan(text, s.shape[:0], s.literals[:0])
+	s.shape = append(s.shape, 0, 0)
+	for _, t := range params {
+		var oid types.OID
+		if t != nil {
+			oid = t.OID
+		}
+		s.shape = binary.BigEndian.AppendUint32(s.shape, uint32(oid))
+	}
+}
+
+// trimmed leaves out what may follow a statement, so that it has one shape with and without.
+func trimmed(text string) string { return strings.TrimRight(text, "; \t\r\n") }
+
+// recall fills st, and reports true, if the cache knows the text. It has the
+// effect of parsing the text, and does nothing else to the session.
+func (s *session) recall(st *statement, text string, inputs tree.Inputs) bool {
+	if len(text) > maxCachedText {
+		return false
+	}
+	s.scan(trimmed(text), inputs.Params)
+	if inputs.Infer {
+		s.shape = append(s.shape, '?')
+	}
+	entry := s.currentScope().plans.get(s.shape)
+	if entry != nil && entry.parsed != nil {
+		*st = statement{kind: sessionStatement, parsed: *entry.parsed, inputs: inputs, lifted: st.lifted[:0]}
+		return true
+	}
+	c := entry.find(s.scope.view, s.literals)
+	if c == nil || s.txn.failed || s.past.active() || !s.cachesPlans() {
+		return false
+	}
+	lifted, err := s.liftedValues(st.lifted[:0], c, s.literals)
+	if err != nil {
+		return false // the planner will say what is wrong, and where
+	}
+	*st = statement{
+		kind: plannedStatement, parsed: parser.Statement{Text: text, Source: text}, inputs: tree.Inputs{Params: c.Params},
+		cacheable: true, compiled: c, lifted: lifted,
+	}
+	return true
+}
+
+// remember keeps the tree of a statement such as BEGIN, whose text recall has just missed.
+func (s *session) remember(st *statement) {
+	if st.kind == sessionStatement && len(st.parsed.Source) <= planWeight && len(s.literals) == 0 {
+		s.currentScope().plans.put(string(s.shape), &shapeEntry{parsed: new(st.parsed)})
+	}
+}
+
+// findOrPlan returns a plan of st for the present view, and the values of the literals that it lifts.
+func (s *session) findOrPlan(st *statement) (*compiled, []types.Value, error) {
+	if !st.cacheable || len(st.parsed.Source) > maxCachedText && len(st.parsed.Text) > maxCachedText || !s.cachesPlans() {
+		c, err := s.plan(st, nil)
+		return c, nil, err
+	}
+	// A text of one statement is known by all of it, as recall will see it.
+	text, offset := trimmed(st.parsed.Source), 0
+	if len(text) > st.parsed.Offset+len(st.parsed.Text) || strings.Contains(text[:min(st.parsed.Offset, len(text))], ";") {
+		text, offset = trimmed(st.parsed.Text), st.parsed.Offset
+	}
+	if s.scan(text, st.inputs.Params); st.inputs.Infer {
+		s.shape = append(s.shape, '?')
+	}
+	// Planning may run routines, which scan texts of their own.
+	shape, literals := string(s.shape), slices.Clone(s.literals)
+	for i := range literals {
+		literals[i].Offset += offset
+	}
+	cache := s.currentScope().plans
+	entry := cache.get(s.shape)
+	if c := entry.find(s.scope.view, literals); c != nil {
+		if lifted, err := s.liftedValues(nil, c, literals); err == nil {
+			return c, lifted, nil
+		}
+	}
+	c, err := s.plan(st, literals)
+	if err != nil || c.Query == nil {
+		return c, nil, err
+	}
+	if !c.Query.Transient {
+		cache.put(shape, entry.with(c, literals))
+	}
+	lifted, err := s.liftedValues(nil, c, literals)
+	return c, lifted, err
+}
+
+func (s *session) liftedValues(values []types.Value, c *compiled, literals []parser.Literal) ([]types.Value, error) {
+	for _, l := range c.Query.Lifted {
+		v, err := l.Type.Parse(s.env, literals[l.Literal].Text)
+		if err != nil {
+			return nil, err
+		}
+		values = append(values, v)
+	}
+	return values, nil
+}

@@ -1,0 +1,94 @@
+package sql
+
+import (
+	"cmp"
+	"context"
+	"log/slog"
+	"maps"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/sqld/sqld/internal/scram"
+	"github.com/sqld/sqld/kv"
+	_ "github.com/sqld/sqld/sql/internal/builtin" // declares the types and functions
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/catalog/store"
+	"github.com/sqld/sqld/sql/internal/notify"
+	"github.com/sqld/sqld/sql/internal/rowstore"
+)
+
+// DefaultMaxConnections is the default of Options.MaxConnections.
+const DefaultMaxConnections = 1000
+
+// Options configures a Server.
+type Options struct {
+	// Password, if set, becomes the password of the role postgres, and every
+	// login needs one. Otherwise clients on a loopback address are trusted.
+	Password       string
+	MaxConnections int
+	// TempDir holds the rows that spill from memory. The default is the system's.
+	TempDir string
+	Logger  *slog.Logger
+}
+
+// Server is a cluster of databases in one store. It is a pgwire.Handler.
+type Server struct {
+	options  Options
+	db       *kv.DB
+	rows     *rowstore.Cluster
+	catalogs *store.Store
+	plans    planCache
+	hub      notify.Hub
+	started  time.Time
+	lastXID  atomic.Uint64
+
+	mu       sync.Mutex
+	sessions map[int32]*session
+}
+
+// Open returns the server of db, which it sets up if that is empty.
+func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
+	o.MaxConnections, o.Logger = cmp.Or(o.MaxConnections, DefaultMaxConnections), cmp.Or(o.Logger, slog.Default())
+	rows := rowstore.New(db)
+	catalogs, err := store.Open(ctx, db, rows.Free)
+	if err != nil {
+		return nil, err
+	}
+	srv := &Server{options: o, db: db, rows: rows, catalogs: catalogs, started: time.Now(), sessions: map[int32]*session{}}
+	srv.lastXID.Store(uint64(srv.started.UnixMicro())) // so that they grow across restarts too
+	if o.Password != "" {
+		err = srv.setPassword(ctx, o.Password)
+	}
+	return srv, err
+}
+
+// Close saves what the server keeps in memory. Call it after the last session, and before closing the store.
+func (srv *Server) Close() error { return srv.rows.Close() }
+
+func (srv *Server) setPassword(ctx context.Context, password string) error {
+	edits, err := srv.catalogs.Connect(ctx, catalog.Template0Database)
+	if err != nil {
+		return err
+	}
+	defer edits.Close()
+	role := catalog.Clone(edits.Catalog().Role(catalog.BootstrapRole))
+	role.Verifier, role.ValidUntil = scram.NewVerifier(password), time.Time{}
+	edits.Apply([]catalog.Root{role}, nil)
+	_, err = edits.Commit(srv.db.Begin(kv.ReadCommitted))
+	return err
+}
+
+// allSessions returns the sessions in the order of their ids.
+func (srv *Server) allSessions() []*session {
+	srv.mu.Lock()
+	defer srv.mu.Unlock()
+	return slices.SortedFunc(maps.Values(srv.sessions), func(a, b *session) int { return cmp.Compare(a.id, b.id) })
+}
+
+func (srv *Server) session(id int32) *session {
+	srv.mu.Lock()
+	defer srv.mu.Unlock()
+	return srv.sessions[id]
+}

@@ -1,0 +1,183 @@
+package sql
+
+import (
+	"context"
+	"errors"
+	"net"
+	"runtime/debug"
+	"time"
+
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/pgwire"
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/catalog/store"
+	"github.com/sqld/sqld/sql/internal/charset"
+	"github.com/sqld/sqld/sql/internal/notify"
+	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/rowstore"
+	"github.com/sqld/sqld/sql/internal/setting"
+	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/parser"
+)
+
+// session is one client's state. It is the pgwire.Session of its connection, and
+// the Session that the executor and the built-in functions see.
+type session struct {
+	// Other sessions may read these fields, which never change, and call activity's methods.
+	server          *Server
+	conn            *pgwire.Conn
+	id              int32
+	login, database catalog.OID
+	client, local   net.Addr
+	started         time.Time
+	activity        activity
+
+	store    *kv.Session
+	rows     *rowstore.Store
+	schema   *store.Session
+	listener *notify.Listener
+	txn      transaction
+
+	settings *setting.Store
+	reported map[*setting.Definition]string // what the client was last told
+	unsent   bool                           // a reported setting may differ from that
+	env      *types.Env
+	encoding *charset.Encoding
+	// definer is the owner of the SECURITY DEFINER routine that is running, or zero.
+	definer catalog.OID
+	scope   scope
+	past    past
+
+	prepared   map[string]*prepared
+	portals    []*portal // oldest first
+	lastPortal uint64
+	ownPlans   planCache // for catalogs that only this session sees
+
+	// source is the text that the positions of errors count from.
+	source string
+	// timed says that env.StatementStart is that of the statement in progress.
+	timed bool
+	// depth counts the statements that are being started, one inside another.
+	depth int
+
+	// Memory that each query uses again.
+	simple   statement
+	spare    *portal
+	shape    []byte
+	literals []parser.Literal
+}
+
+func (srv *Server) newSession(conn *pgwire.Conn, startup *pgwire.Startup, role *catalog.Role, database *catalog.Database) (*session, error) {
+	schema, err := srv.catalogs.Connect(context.Background(), database.OID)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := srv.rows.Open(context.Background(), database.OID)
+	if err != nil {
+		return nil, errors.Join(err, schema.Close())
+	}
+	s := &session{
+		server: srv, conn: conn, id: conn.ID(), login: role.OID, database: database.OID,
+		client: startup.RemoteAddr, local: startup.LocalAddr, started: time.Now(),
+		store: srv.db.NewSession(conn.ID()), rows: rows, schema: schema,
+		listener: srv.hub.Join(conn.ID(), uint32(database.OID), conn.Wake),
+		reported: map[*setting.Definition]string{}, unsent: true,
+		env: types.NewEnv(), encoding: charset.UTF8,
+		prepared: map[string]*prepared{},
+	}
+	s.env.Session, s.settings = s, setting.NewStore(s)
+	s.activity.init(conn.Wake)
+	return s, nil
+}
+
+// enter starts the work on a message, whose error leave is deferred with.
+func (s *session) enter(source string) {
+	if s.source = source; !s.timed {
+		s.env.StatementStart, s.timed = time.Now(), true
+	}
+	s.begin()
+	s.activity.start(source, s.env, s.milliseconds(setting.StatementTimeout))
+}
+
+// leave turns a panic into the error of the statement.
+func (s *session) leave(err *error) {
+	s.activity.stop()
+	if p := recover(); p != nil {
+		s.server.options.Logger.Error("a statement ended in a panic", "panic", p, "query", s.source, "stack", string(debug.Stack()))
+		*err = pgerror.Internal("internal error: %v", p)
+	}
+}
+
+// Fail implements pgwire.Session.
+func (s *session) Fail(err error) *pgwire.Error {
+	s.depth, s.definer, s.timed = 0, 0, false
+	e := s.clientError(err)
+	if s.abort(); s.settings.On(setting.ExitOnError) {
+		e.Severity = pgwire.Fatal
+	}
+	return e
+}
+
+// Ready implements pgwire.Session.
+func (s *session) Ready() pgwire.TxStatus {
+	status, timeout := pgwire.TxOpen, setting.IdleInTransactionTimeout
+	switch {
+	case s.txn.failed:
+		status = pgwire.TxFailed
+	case !s.txn.block:
+		status, timeout = pgwire.TxIdle, setting.IdleSessionTimeout
+		s.deliverNotifications()
+	}
+	s.timed = false
+	s.reportSettings()
+	s.activity.rest(status, s.milliseconds(timeout))
+	return status
+}
+
+// Poll implements pgwire.Session.
+func (s *session) Poll() error {
+	if err := s.activity.poll(); err != nil {
+		if pgerror.Is(err, pgerror.QueryCanceled) {
+			return err
+		}
+		return wireError(condition(err))
+	}
+	if s.txn.kv == nil && !s.txn.block {
+		s.deliverNotifications()
+	}
+	return nil
+}
+
+func (s *session) deliverNotifications() {
+	for _, n := range s.listener.Take() {
+		s.conn.Notify(n.Sender, s.encoding.EncodeLoosely(n.Channel), s.encoding.EncodeLoosely(n.Payload))
+	}
+}
+
+// Cancel implements pgwire.Session.
+func (s *session) Cancel() {
+	s.activity.cancel(pgerror.New(pgerror.QueryCanceled, "canceling statement due to user request"))
+}
+
+// terminate disconnects the client. Any goroutine may call it.
+func (s *session) terminate() {
+	s.conn.Terminate()
+	s.Cancel()
+}
+
+// Close implements pgwire.Session.
+func (s *session) Close() {
+	defer func() {
+		s.server.mu.Lock()
+		defer s.server.mu.Unlock()
+		delete(s.server.sessions, s.id)
+	}()
+	s.activity.rest(pgwire.TxIdle, 0)
+	s.rollback()
+	s.closePortals(func(*portal) bool { return true })
+	s.listener.Close()
+	s.store.Close()
+	if err := s.schema.Close(); err != nil {
+		s.server.options.Logger.Warn("could not free temporary tables; the next start will", "error", err)
+	}
+}
