@@ -2,9 +2,12 @@ package sql
 
 import (
 	"math"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -28,6 +31,10 @@ type scroller struct {
 	// at is the current row, from 1. It is 0 before the first, and seen+1 after the last.
 	at, seen int64
 	ended    bool
+	// tables are those that WHERE CURRENT OF may name, and ids has the current row's id in each.
+	tables []*catalog.Relation
+	ids    []types.Value
+	whole  []types.Value // a row and its ids, on their way to kept
 }
 
 func (s *session) declare(st *statement, n *pg.DeclareCursorStmt, params []types.Value) error {
@@ -38,6 +45,7 @@ func (s *session) declare(st *statement, n *pg.DeclareCursorStmt, params []types
 	if query.kind != plannedStatement {
 		return pgerror.New(pgerror.SyntaxError, "SELECT ... INTO is not allowed here")
 	}
+	query.asCursor(n.Options)
 	if _, err := s.compile(query); err != nil {
 		return err
 	}
@@ -51,10 +59,18 @@ func (s *session) declare(st *statement, n *pg.DeclareCursorStmt, params []types
 	return err
 }
 
+// asCursor has a statement planned for WHERE CURRENT OF, if a cursor with these options allows that.
+func (st *statement) asCursor(options int32) {
+	if !st.updatable && options&cursorHold == 0 {
+		st.updatable, st.cacheable, st.compiled = true, false, nil
+	}
+}
+
 // openCursor starts a statement as a cursor with the given bits of options.
 func (s *session) openCursor(name string, st *statement, params []types.Value, options int32) (*portal, error) {
 	locks := false
 	if st.kind == plannedStatement {
+		st.asCursor(options)
 		c, err := s.compile(st)
 		if err != nil {
 			return nil, err
@@ -80,8 +96,12 @@ func (s *session) openCursor(name string, st *statement, params []types.Value, o
 	if err != nil {
 		return nil, err
 	}
+	stored := p.columns
+	if p.cursor != nil && st.compiled != nil && !p.holdable {
+		p.tables, stored = st.compiled.Positions, st.compiled.Query.Columns
+	}
 	if p.failed, p.binary = false, options&cursorBinary != 0; options&cursorNoScroll == 0 && !locks {
-		p.kept = s.newBuffer(p.columns)
+		p.kept = s.newBuffer(stored)
 	}
 	return p, nil
 }
@@ -204,15 +224,43 @@ func (p *portal) current() (row []types.Value, ok bool, err error) {
 	case p.at == 0 || p.at > p.seen && p.ended:
 		return nil, false, nil
 	case p.at <= p.seen:
-		row, err = p.kept.Row(int(p.at - 1))
-		return row, err == nil, err
+		if row, err = p.kept.Row(int(p.at - 1)); err != nil {
+			return nil, false, err
+		}
+		p.ids = append(p.ids[:0], row[len(p.columns):]...)
+		return row[:len(p.columns)], true, nil
 	}
 	if row, ok, err = p.next(); !ok {
 		p.ended = true
 		return nil, false, err
 	}
+	p.ids = append(p.ids[:0], p.rowIDs[:len(p.tables)]...)
 	if p.seen++; p.kept != nil {
-		err = p.kept.Append(row)
+		p.whole = append(append(p.whole[:0], row...), p.ids...)
+		err = p.kept.Append(p.whole)
 	}
 	return row, err == nil, err
+}
+
+func init() { fn.Stable("current_of(text, oid) bytea", sessionCall(currentOf)) }
+
+// currentOf returns the id of the row of a table that a cursor is on.
+func currentOf(s *session, args []types.Value) (types.Value, error) {
+	p, err := s.findCursor(args[0].Text())
+	if err != nil {
+		return types.Null, err
+	}
+	isTarget := func(r *catalog.Relation) bool { return int64(r.OID) == args[1].Int() }
+	i := -1
+	if p.scroller != nil {
+		i = slices.IndexFunc(p.tables, isTarget)
+	}
+	switch {
+	case i < 0 || slices.ContainsFunc(p.tables[i+1:], isTarget):
+		return types.Null, pgerror.New(pgerror.InvalidCursorState, `cursor "%s" is not a simply updatable scan of the table`, p.name).
+			WithHint("Declare it FOR UPDATE OF that table, and without HOLD.")
+	case p.at < 1 || p.at > p.seen:
+		return types.Null, pgerror.New(pgerror.InvalidCursorState, `cursor "%s" is not positioned on a row`, p.name)
+	}
+	return p.ids[i], nil
 }

@@ -16,6 +16,8 @@ type result struct {
 	cursor   *exec.Cursor
 	buffer   *spool.Buffer
 	position int
+	// rowIDs has, for the row last returned by cursor, its id in each table of the plan's Positions.
+	rowIDs []types.Value
 
 	tag string
 	// counted says that the tag ends in count: the rows returned so far or, for a write, those written.
@@ -68,6 +70,8 @@ func (r *result) next() (row []types.Value, ok bool, err error) {
 				r.count = r.cursor.Affected()
 			}
 			r.cursor = nil
+		} else {
+			row, r.rowIDs = row[:len(r.columns)], row[len(r.columns):]
 		}
 	case r.buffer != nil && r.position < r.buffer.Len():
 		row, err = r.buffer.Row(r.position)

@@ -49,6 +49,8 @@ type statement struct {
 	cacheable bool
 	// fixed says that a client knows the result's columns, so they must not change.
 	fixed bool
+	// updatable says that the statement is the query of a cursor that WHERE CURRENT OF may name.
+	updatable bool
 
 	compiled *compiled
 	// lifted has the values of the literals that compiled takes as parameters.
@@ -137,7 +139,7 @@ func (s *session) plan(st *statement, literals []parser.Literal) (*compiled, err
 		}
 	}
 	c, options := &compiled{view: s.currentScope().view}, s.plannerOptions(st.inputs)
-	options.Literals = literals
+	options.Literals, options.Cursor = literals, st.updatable
 	var err error
 	if c.Result, err = planner.Plan(st.parsed, options); err != nil {
 		return nil, err
@@ -155,7 +157,7 @@ func (s *session) plan(st *statement, literals []parser.Literal) (*compiled, err
 		c.tag = writeTags[c.Query.Write.Spec.Command]
 	}
 	if c.Query.Write == nil || len(c.Query.Columns) > 0 {
-		c.columns = append([]plan.Output{}, c.Query.Columns...)
+		c.columns = append([]plan.Output{}, c.Query.Columns[:len(c.Query.Columns)-len(c.Positions)]...)
 	}
 	return c, nil
 }

@@ -31,6 +31,8 @@ type Options struct {
 	Statistics func(*catalog.Relation) *stats.Table
 	// DisabledRules has some of RuleNames.
 	DisabledRules []string
+	// Cursor asks for Result.Positions.
+	Cursor bool
 }
 
 // Result is a planned statement. One of Query and Call is set.
@@ -42,6 +44,8 @@ type Result struct {
 	// Params has the types of $1, $2 and so on.
 	Params []*types.Type
 	Needs  tree.Needs
+	// Positions are the tables whose row ids are the last columns of Query, for WHERE CURRENT OF.
+	Positions []*catalog.Relation
 }
 
 // Plan plans a query, a write or a CALL. For the statement
@@ -59,6 +63,10 @@ func Plan(s parser.Statement, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	var positions []*catalog.Relation
+	if q, ok := bound.(*tree.Query); ok && o.Cursor {
+		positions = addPositions(q)
+	}
 	query, err := optimize.Statement(bound, optimize.Options{
 		Catalog: o.Resolver.Catalog, Env: o.Env, Evaluate: o.Evaluate, Statistics: o.Statistics,
 		Params: b.Params(), Literals: o.Literals, DisabledRules: o.DisabledRules,
@@ -67,7 +75,7 @@ func Plan(s parser.Statement, o Options) (*Result, error) {
 		return nil, err
 	}
 	query.Transient = query.Transient || b.Transient()
-	return &Result{Query: query, Params: b.Params(), Needs: b.Needs()}, nil
+	return &Result{Query: query, Params: b.Params(), Needs: b.Needs(), Positions: positions}, nil
 }
 
 // RuleNames returns the names of the optimizer's rules that can be switched off.
