@@ -4,15 +4,17 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // Table describes the rows of a table as they once were.
 type Table struct {
 	Rows float64
-	// Columns is keyed by column id. It lacks the columns that have no order.
-	Columns map[int]*Column
 
+	storage catalog.StorageID
+	// columns is keyed by column id. It lacks the columns that have no order.
+	columns map[int]*Column
 	// drift counts the rows that have come, less those that have gone, since.
 	drift    atomic.Int64
 	outdated atomic.Bool
@@ -20,6 +22,14 @@ type Table struct {
 
 // Outdated reports whether plans that rest on t should be made again.
 func (t *Table) Outdated() bool { return t.outdated.Load() }
+
+// Column returns what is known of a column, or nil.
+func (t *Table) Column(c *catalog.Column) *Column {
+	if known := t.columns[c.ID]; known != nil && known.typ.Is(c.Type) {
+		return known
+	}
+	return nil
+}
 
 // Column describes the values of one column.
 type Column struct {

@@ -153,9 +153,9 @@ func (c *Context) distinct(e *tree.Expr) float64 {
 
 // column returns the statistics of e, unless there are too few rows to go by.
 func (c *Context) column(e *tree.Expr) *stats.Column {
-	if r, id := c.stored(e); r != nil {
+	if r, id := c.stored(e); r != nil && id > 0 {
 		if t := c.table(r); t != nil && t.Rows >= minTableRows {
-			return t.Columns[id]
+			return t.Column(r.Column(id))
 		}
 	}
 	return nil

@@ -19,6 +19,8 @@ type lowering struct {
 	// aliases has the expression that stands for each column that no node yields.
 	aliases map[*tree.Column]*tree.Expr
 	ctes    map[*tree.CTE]*logical.CTE
+	// present has, for a source that an outer join may leave unmatched, a column that is then NULL.
+	present map[tree.Source]*tree.Column
 	// recursions has the UNION of each recursive CTE.
 	recursions map[*tree.SetOp]*logical.CTE
 	// joined has the subqueries that became joins. None may do so twice, since
@@ -37,7 +39,7 @@ type lowering struct {
 // Lower returns a statement's operators, and the columns that are its result.
 func Lower(c *logical.Context, s tree.Statement) (*node, columns, error) {
 	l := &lowering{
-		Context: c, aliases: map[*tree.Column]*tree.Expr{}, ctes: map[*tree.CTE]*logical.CTE{},
+		Context: c, aliases: map[*tree.Column]*tree.Expr{}, ctes: map[*tree.CTE]*logical.CTE{}, present: map[tree.Source]*tree.Column{},
 		recursions: map[*tree.SetOp]*logical.CTE{}, joined: map[*tree.Query]bool{}, queries: map[*logical.Subquery]*tree.Query{},
 	}
 	n := l.statement(s)
@@ -74,6 +76,8 @@ func (l *lowering) expr(e *tree.Expr) *tree.Expr {
 		if op.Location >= 0 && !op.Value.IsNull() && holdsMoment(e.Type) {
 			l.Moments = append(l.Moments, op.Location)
 		}
+	case tree.MakeRow:
+		e = l.wholeRow(e, op.Whole)
 	case tree.Subquery:
 		return l.subquery(e, op)
 	default:

@@ -6,6 +6,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/planner/internal/logical"
 )
 
@@ -34,7 +35,26 @@ func (l *lowering) join(kind tree.JoinKind, left, right *node, on []*tree.Expr) 
 
 // source lowers an item of FROM. If an outer join may fill its columns with
 // NULL, they must be computed beneath that join.
-func (l *lowering) source(source tree.Source, nullable bool) *node {
+func (l *lowering) source(s tree.Source, nullable bool) *node {
+	n := l.rowsOf(s, nullable)
+	if _, isJoin := s.(*tree.Join); !nullable || isJoin && s.Base().Alias == "" {
+		return n
+	}
+	l.present[s] = &tree.Column{Name: "present", Type: types.Bool}
+	return n.Extend(columns{l.present[s]}, []*tree.Expr{tree.NewBool(true)})
+}
+
+// wholeRow makes the row of a source NULL, and not a row of NULLs, where an outer join found no match.
+func (l *lowering) wholeRow(e *tree.Expr, s tree.Source) *tree.Expr {
+	row := e.MapArgs(l.expr)
+	grouped := slices.ContainsFunc(logical.Reads(e), func(c *tree.Column) bool { return c.Def != nil })
+	if l.present[s] == nil || grouped {
+		return l.Fold(row)
+	}
+	return tree.New(tree.Case{}, e.Type, l.present[s].Ref(), row, tree.NewConst(e.Type, types.Null))
+}
+
+func (l *lowering) rowsOf(source tree.Source, nullable bool) *node {
 	own := source.Base().Columns
 	switch s := source.(type) {
 	case *tree.Table:
