@@ -138,11 +138,11 @@ func (d Decimal) Send(dst []byte) []byte {
 	var buf [smallDigits]byte
 	digits, exponent := trimZeros(d.appendDigits(buf[:0])), d.Exponent()
 	padding := groupDigits - 1 - exponent&3
-	count := 0
+	count, weight := 0, 0
 	if len(digits) > 0 {
-		count = (padding + len(digits) + groupDigits - 1) / groupDigits
+		count, weight = (padding+len(digits)+groupDigits-1)/groupDigits, exponent>>2
 	}
-	for _, word := range [...]int{count, exponent >> 2, sign, d.Scale()} {
+	for _, word := range [...]int{count, weight, sign, d.Scale()} {
 		dst = binary.BigEndian.AppendUint16(dst, uint16(word))
 	}
 	for start := -padding; count > 0; start, count = start+groupDigits, count-1 {

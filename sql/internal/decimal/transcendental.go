@@ -155,7 +155,8 @@ func (d Decimal) checkLogarithm() error {
 
 // decimalExponent estimates the power of ten of e^x.
 func decimalExponent(x float64) int {
-	return int(max(-maxExpArgument, min(x*math.Log10E, maxExpArgument)))
+	const log10E = 0.434294481903252 // PostgreSQL's rounding, which decides the scale of an exact power of ten
+	return int(max(-maxExpArgument, min(x*log10E, maxExpArgument)))
 }
 
 // lnExponent estimates the power of ten of d's logarithm.

@@ -89,7 +89,7 @@ func receiveMAC(t *types.Type, _ *types.Env, data []byte) (types.Value, error) {
 }
 
 // macForms matches a macaddr's spellings, with a group for each byte.
-var macForms = regexp.MustCompile(strings.NewReplacer("N", "([[:xdigit:]]+)", "B", "([[:xdigit:]]{1,2})").
+var macForms = regexp.MustCompile(strings.NewReplacer("N", "([[:xdigit:]]+)", "B", "([[:xdigit:]]{2})").
 	Replace(`^(?:N:N:N:N:N:N|N-N-N-N-N-N|BBB[:-]BBB|BB\.BB\.BB|BB-BB-BB|BBBBBB)$`))
 
 func parseMAC(text string) (data []byte, _ error) {

@@ -29,9 +29,11 @@ func init() {
 	fn.Immutable("factorial(int8) numeric", fn.Of1(factorial))
 	fn.Immutable("width_bucket(numeric, numeric, numeric, int4) int4", fn.Of4(numericBucket))
 
-	fn.Immutable("sqrt(numeric) numeric", fn.Of1(decimal.Decimal.Sqrt))
-	fn.Immutable("exp(numeric) numeric", fn.Of1(decimal.Decimal.Exp))
-	fn.Immutable("ln(numeric) numeric", fn.Of1(decimal.Decimal.Ln))
+	for _, prefix := range []string{"", "numeric_"} {
+		fn.Immutable(prefix+"sqrt(numeric) numeric", fn.Of1(decimal.Decimal.Sqrt))
+		fn.Immutable(prefix+"exp(numeric) numeric", fn.Of1(decimal.Decimal.Exp))
+		fn.Immutable(prefix+"ln(numeric) numeric", fn.Of1(decimal.Decimal.Ln))
+	}
 	fn.Immutable("pow(numeric, numeric) numeric", numericOperator(decimal.Decimal.Pow))
 	fn.Immutable("power(numeric, numeric) numeric", numericOperator(decimal.Decimal.Pow))
 	fn.Immutable("log(numeric, numeric) numeric", numericOperator(func(base, d decimal.Decimal) (decimal.Decimal, error) { return d.Log(base) }))

@@ -3,6 +3,7 @@ package text
 import (
 	"github.com/sqld/sqld/sql/internal/charset"
 	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -19,6 +20,9 @@ func init() {
 	fn.Stable("length(bytea, name) int4", fn.Of2(func(data, from string) (int64, error) {
 		s, err := convertFrom(data, from)
 		return length(s), err
+	}))
+	fn.Immutable("to_ascii(text) text", fn.Of1(func(string) (string, error) {
+		return "", pgerror.New(pgerror.FeatureNotSupported, "encoding conversion from UTF8 to ASCII not supported")
 	}))
 	fn.Stable("getdatabaseencoding() name", fn.Env0(func(*types.Env) (string, error) { return charset.UTF8.Name, nil }))
 	fn.Stable("pg_encoding_to_char(int4) name", fn.Pure1(func(id int32) string {

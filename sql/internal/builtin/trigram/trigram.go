@@ -4,6 +4,7 @@
 package trigram
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -36,12 +37,12 @@ func (t threshold) get(env *types.Env) float64 {
 // measure returns a likeness between 0 and 1.
 type measure func(env *types.Env, a, b string) (float32, error)
 
-func (m measure) declareOperators(name, test, distance string, limit threshold, infix string) {
-	fn.Operator(test, fn.Stable(name+infix+"_op(text, text) bool", fn.Env2(func(env *types.Env, a, b string) (bool, error) {
+func (m measure) declareOperators(name, test, distance string, limit threshold, suffix string) {
+	fn.Operator(test, fn.Stable(name+cmp.Or(suffix, "_op")+"(text, text) bool", fn.Env2(func(env *types.Env, a, b string) (bool, error) {
 		likeness, err := m(env, a, b)
 		return float64(likeness) >= limit.get(env), err
 	})).In(extension))
-	fn.Operator(distance, fn.Immutable(name+"_dist"+infix+"_op(text, text) float4", fn.Env2(func(env *types.Env, a, b string) (float32, error) {
+	fn.Operator(distance, fn.Immutable(name+"_dist"+suffix+"(text, text) float4", fn.Env2(func(env *types.Env, a, b string) (float32, error) {
 		likeness, err := m(env, a, b)
 		return 1 - likeness, err
 	})).In(extension))
@@ -85,8 +86,8 @@ func declareWordMeasure(name string, fallback float64, angles int, wholeWords bo
 	limit := threshold{"pg_trgm." + name + "_threshold", fallback}
 	left, right := strings.Repeat("<", angles), strings.Repeat(">", angles)
 	fn.Immutable(name+"(text, text) float4", fn.Env2(m)).In(extension)
-	m.declareOperators(name, left+"%", left+"<->", limit, "")
-	m.commuted().declareOperators(name, "%"+right, "<->"+right, limit, "_commutator")
+	m.declareOperators(name, left+"%", left+"<->", limit, "_op")
+	m.commuted().declareOperators(name, "%"+right, "<->"+right, limit, "_commutator_op")
 }
 
 // trigram is three bytes: three characters if they are ASCII, or else a hash of them.
