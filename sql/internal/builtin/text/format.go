@@ -14,8 +14,8 @@ import (
 )
 
 func init() {
-	fn.Operator("||", fn.Stable("textanycat(text, anynonarray) text", overText(Concatenate)))
-	fn.Operator("||", fn.Stable("anytextcat(anynonarray, text) text", overText(Concatenate)))
+	fn.Operator("||", fn.Stable("textanycat(text, anynonarray) text", fn.PerSite(concatenateAny)))
+	fn.Operator("||", fn.Stable("anytextcat(anynonarray, text) text", fn.PerSite(concatenateAny)))
 	fn.Stable("concat(variadic any) text", fn.PerSite(func(site *fn.Site) fn.Call {
 		return func(env *types.Env, args []types.Value) (types.Value, error) { return join(env, site, "", args, 0) }
 	})).AcceptNulls()
@@ -32,9 +32,9 @@ func init() {
 
 	fn.Immutable("quote_ident(text) text", fn.Pure1(parser.QuoteIdent))
 	fn.Immutable("quote_literal(text) text", fn.Raw(quoteNullable))
-	fn.Stable("quote_literal(anyelement) text", overText(quoteNullable))
+	fn.Stable("quote_literal(anyelement) text", fn.PerSite(quoteAny))
 	fn.Immutable("quote_nullable(text) text", fn.Raw(quoteNullable)).AcceptNulls()
-	fn.Stable("quote_nullable(anyelement) text", overText(quoteNullable)).AcceptNulls()
+	fn.Stable("quote_nullable(anyelement) text", fn.PerSite(quoteAny)).AcceptNulls()
 }
 
 func quoteNullable(_ *types.Env, args []types.Value) (types.Value, error) {
@@ -44,39 +44,48 @@ func quoteNullable(_ *types.Env, args []types.Value) (types.Value, error) {
 	return types.NewText(parser.QuoteLiteral(args[0].Text())), nil
 }
 
-// overText is the body that casts its one or two arguments to text for call.
-func overText(call fn.Call) fn.Body {
-	return fn.PerSite(func(site *fn.Site) fn.Call {
-		casts := make([]fn.Call, len(site.Args))
-		for i, t := range site.Args {
-			casts[i] = castToText(t.Underlying())
+// concatenateAny is || with a side that is not text.
+func concatenateAny(site *fn.Site) fn.Call {
+	left, right := textCaster(site.Args[0]), textCaster(site.Args[1])
+	return func(env *types.Env, args []types.Value) (types.Value, error) {
+		// A value's size in memory leaves room for the digits of a number.
+		out, err := left(env, make([]byte, 0, args[0].Size()+args[1].Size()-types.Null.Size()), args[:1])
+		if err != nil {
+			return types.Null, err
 		}
-		return func(env *types.Env, args []types.Value) (_ types.Value, err error) {
-			texts := make([]types.Value, len(args))
-			for i, cast := range casts {
-				if args[i].IsNull() {
-					continue
-				}
-				if texts[i], err = cast(env, args[i:i+1]); err != nil {
-					return types.Null, err
-				}
-			}
-			return call(env, texts)
-		}
-	})
+		out, err = right(env, out, args[1:])
+		return types.NewBytes(out), cmp.Or(err, types.CheckLength(len(out)))
+	}
 }
 
-// castToText differs from the text form for a few types: true is not t.
-func castToText(t *types.Type) fn.Call {
-	site := &fn.Site{Args: []*types.Type{t}, Result: types.Text, Constants: []*types.Value{nil}}
-	if t.Is(types.Text) {
-		return fn.Identity.Scalar(site)
-	}
-	if cast := fn.FindCast(t, types.Text); cast != nil && cast.Func != nil {
-		return cast.Func.Body.Scalar(site)
-	}
+func quoteAny(site *fn.Site) fn.Call {
+	cast := textCaster(site.Args[0])
 	return func(env *types.Env, args []types.Value) (types.Value, error) {
-		return types.NewBytes(t.Format(env, nil, args[0])), nil
+		if args[0].IsNull() {
+			return quoteNullable(env, args)
+		}
+		s, err := cast(env, nil, args)
+		return types.NewText(parser.QuoteLiteral(string(s))), err
+	}
+}
+
+// textCaster appends its one argument cast to text. For a few types that differs
+// from the text form: true is not t.
+func textCaster(t *types.Type) func(env *types.Env, dst []byte, arg []types.Value) ([]byte, error) {
+	t = t.Underlying()
+	cast := fn.FindCast(t, types.Text)
+	if cast == nil || cast.Func == nil {
+		return func(env *types.Env, dst []byte, arg []types.Value) ([]byte, error) {
+			return t.Format(env, dst, arg[0]), nil
+		}
+	}
+	call := cast.Func.Body.Scalar(&fn.Site{Args: []*types.Type{t}, Result: types.Text, Constants: []*types.Value{nil}})
+	return func(env *types.Env, dst []byte, arg []types.Value) ([]byte, error) {
+		v, err := call(env, arg)
+		if err != nil {
+			return nil, err
+		}
+		return append(dst, v.Text()...), nil
 	}
 }
 

@@ -23,6 +23,10 @@ func init() {
 		}
 		return lexemeList(c.Words.Lexeme(token)), nil
 	}))
+	const statColumns = "out word text, out ndoc int4, out nentry int4) setof record"
+	for _, signature := range []string{"ts_stat(query text, " + statColumns, "ts_stat(query text, weights text, " + statColumns} {
+		fn.Volatile(signature, fn.Set(func(*types.Env, []types.Value) (fn.Rows, error) { return nil, pgerror.Unsupported("ts_stat") }))
+	}
 	for _, parser := range []string{"parser_name text", "parser_oid oid"} {
 		fn.Stable("ts_parse("+parser+", txt text, out tokid int4, out token text) setof record", table(parseTokens))
 		fn.Stable("ts_token_type("+parser+", out tokid int4, out alias text, out description text) setof record", table(tokenTypes))

@@ -6,9 +6,13 @@ import (
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
 func init() {
+	fn.Volatile("ts_rewrite(tsquery, text) tsquery", fn.Of1(func(q query) (query, error) {
+		return q, pgerror.Unsupported("ts_rewrite with a query for its rules")
+	}))
 	fn.Immutable("ts_rewrite(tsquery, tsquery, tsquery) tsquery", fn.Of3(func(q, target, substitute query) (query, error) {
 		if q.root == nil || target.root == nil {
 			return q, nil
