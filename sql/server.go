@@ -17,6 +17,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/notify"
 	"github.com/sqld/sqld/sql/internal/rowstore"
+	"github.com/sqld/sqld/sql/internal/stats"
 )
 
 // DefaultMaxConnections is the default of Options.MaxConnections.
@@ -39,6 +40,7 @@ type Server struct {
 	db       *kv.DB
 	rows     *rowstore.Cluster
 	catalogs *store.Store
+	stats    *stats.Registry
 	plans    planCache
 	hub      notify.Hub
 	started  time.Time
@@ -56,7 +58,7 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	srv := &Server{options: o, db: db, rows: rows, catalogs: catalogs, started: time.Now(), sessions: map[int32]*session{}}
+	srv := &Server{options: o, db: db, rows: rows, catalogs: catalogs, stats: stats.NewRegistry(), started: time.Now(), sessions: map[int32]*session{}}
 	srv.lastXID.Store(uint64(srv.started.UnixMicro())) // so that they grow across restarts too
 	if o.Password != "" {
 		err = srv.setPassword(ctx, o.Password)
@@ -65,7 +67,10 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 }
 
 // Close saves what the server keeps in memory. Call it after the last session, and before closing the store.
-func (srv *Server) Close() error { return srv.rows.Close() }
+func (srv *Server) Close() error {
+	srv.stats.Close()
+	return srv.rows.Close()
+}
 
 func (srv *Server) setPassword(ctx context.Context, password string) error {
 	edits, err := srv.catalogs.Connect(ctx, catalog.Template0Database)

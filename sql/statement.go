@@ -167,7 +167,7 @@ var writeTags = [...]string{tree.Insert: "INSERT 0", tree.Update: "UPDATE", tree
 func (s *session) plannerOptions(inputs tree.Inputs) planner.Options {
 	return planner.Options{
 		Context: s.planning(), Inputs: inputs, DisabledRules: splitRules(s.settings.Get(setting.DisabledRules).Text),
-		Evaluate: func(e *tree.Expr) (types.Value, error) { return s.evaluate(e, nil) },
+		Statistics: s.statistics, Evaluate: func(e *tree.Expr) (types.Value, error) { return s.evaluate(e, nil) },
 	}
 }
 
