@@ -75,6 +75,14 @@ func (s Snapshot) Since(key, buf []byte) (Change, error) {
 	return change, nil
 }
 
+// Rewritten reports whether the snapshot's own transaction has since written a key.
+func (s Snapshot) Rewritten(key []byte) (bool, error) {
+	if err := s.txn.check(); err != nil {
+		return false, err
+	}
+	return s.txn.session.writes.WrittenAfter(key, s.seq)
+}
+
 // keyHistory sums up the revisions of a key between two versions.
 type keyHistory struct {
 	changed bool

@@ -22,7 +22,7 @@ type Locked struct {
 func (w *Writer) Lock(snap kv.Snapshot, primaryKey []byte, mode kv.RowLockMode, policy kv.WaitPolicy) (Locked, error) {
 	txn, prefix := w.space.Txn, w.space.Prefix
 	before := txn.Savepoint()
-	w.key = append(append(w.key[:0], prefix...), primaryKey...)
+	w.wholeKey(primaryKey)
 	for moved := false; ; moved = true {
 		if err := txn.LockRow(w.space.Context, w.key, mode, policy); err != nil {
 			return Locked{}, err
@@ -55,6 +55,27 @@ func (w *Writer) Lock(snap kv.Snapshot, primaryKey []byte, mode kv.RowLockMode, 
 func (w *Writer) updated(snap kv.Snapshot) (Locked, error) {
 	record, err := w.records.record(snap, w.key, w.head)
 	return Locked{kv.Updated, w.key[len(w.space.Prefix):], record, snap}, err
+}
+
+// Strengthen turns the transaction's lock on a record into the strongest.
+func (w *Writer) Strengthen(primaryKey []byte) error {
+	return w.space.Txn.LockRow(w.space.Context, w.wholeKey(primaryKey), kv.ForUpdate, kv.Wait)
+}
+
+// Fate tells what has become of a record after a snapshot, without locking it.
+func (w *Writer) Fate(snap kv.Snapshot, primaryKey []byte) (kv.Fate, error) {
+	change, err := snap.Since(w.wholeKey(primaryKey), w.head)
+	return change.Fate, err
+}
+
+// Rewritten reports whether the transaction itself has written a record after a snapshot.
+func (w *Writer) Rewritten(snap kv.Snapshot, primaryKey []byte) (bool, error) {
+	return snap.Rewritten(w.wholeKey(primaryKey))
+}
+
+func (w *Writer) wholeKey(primaryKey []byte) []byte {
+	w.key = append(append(w.key[:0], w.space.Prefix...), primaryKey...)
+	return w.key
 }
 
 // LockKey takes the strongest lock on a key of an index, whether or not it has

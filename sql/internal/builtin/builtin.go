@@ -16,6 +16,7 @@ import (
 	_ "github.com/sqld/sqld/sql/internal/builtin/numformat"
 	_ "github.com/sqld/sqld/sql/internal/builtin/pattern"
 	_ "github.com/sqld/sqld/sql/internal/builtin/pgcrypto"
+	_ "github.com/sqld/sqld/sql/internal/builtin/sequence"
 	_ "github.com/sqld/sqld/sql/internal/builtin/support"
 	_ "github.com/sqld/sqld/sql/internal/builtin/system"
 	_ "github.com/sqld/sqld/sql/internal/builtin/temporal"

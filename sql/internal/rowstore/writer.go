@@ -40,9 +40,6 @@ func NewWriter(t *tree.Table, compile Compiler) (*Writer, error) {
 	return newWriter(t.Relation, t.Indexes, compile)
 }
 
-// NewLocker returns a writer that can only Lock.
-func NewLocker(r *catalog.Relation) (*Writer, error) { return newWriter(r, nil, nil) }
-
 func newWriter(r *catalog.Relation, indexes []*tree.Index, compile Compiler) (*Writer, error) {
 	w := &Writer{relation: r, hidden: r.ClusteredIndex() == nil, newest: newProjection(r, nil, ColumnIDs(r))}
 	w.old.columns, w.new.columns = r.LiveColumns(), r.LiveColumns()
@@ -201,6 +198,17 @@ func (w *Writer) Lock(snap kv.Snapshot, id RowID, mode kv.RowLockMode, policy kv
 		return Locked{Fate: l.Fate}, w.translate(err)
 	}
 	return Locked{kv.Updated, w.newest.mem.copy(l.PrimaryKey), l.Snapshot}, w.newest.fromRecord(newest, l.PrimaryKey, l.Record)
+}
+
+// Strengthen turns the transaction's lock on a row into kv.ForUpdate.
+func (w *Writer) Strengthen(id RowID) error { return w.records.Strengthen(id) }
+
+// Fate tells what has become of a row after a snapshot, without locking it.
+func (w *Writer) Fate(snap kv.Snapshot, id RowID) (kv.Fate, error) { return w.records.Fate(snap, id) }
+
+// Rewritten reports whether the transaction itself has written a row after a snapshot.
+func (w *Writer) Rewritten(snap kv.Snapshot, id RowID) (bool, error) {
+	return w.records.Rewritten(snap, id)
 }
 
 // translate puts an error of the record layer in the terms of SQL.
