@@ -30,6 +30,11 @@ func (t *Txn) AddReadConflict(r Range) error {
 	return nil
 }
 
+// HasRead reports whether the commit depends on a key.
+func (t *Txn) HasRead(key []byte) bool {
+	return t.session != nil && slices.ContainsFunc(t.session.reads.ranges, func(r Range) bool { return r.Contains(key) })
+}
+
 func (rs *readSet) addKey(key []byte) {
 	rs.reserve(len(key) + 1)
 	begin := len(rs.data)

@@ -2,6 +2,7 @@ package recordlayer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 
@@ -70,23 +71,41 @@ func (s *Space) Claim(key []byte) (value []byte, taken bool, err error) {
 		return s.newest(key)
 	}
 	before := s.Txn.Savepoint()
-	err = s.Txn.LockRow(s.Context, key, kv.ForUpdate, kv.NoWait)
-	if err == kv.ErrLockNotAvailable {
+	value, taken, err = s.lockAndRead(key, kv.ForUpdate, kv.NoWait)
+	if errors.Is(err, kv.ErrLockNotAvailable) {
 		// The weakest lock waits only for those who may change whether the key
 		// exists, and not for readers or plain updates of its record.
-		if value, taken, err = s.lockAndRead(key, kv.ForKeyShare); taken || err != nil {
+		if value, taken, err = s.lockAndRead(key, kv.ForKeyShare, kv.Wait); !taken && err == nil {
 			s.Txn.RollbackTo(before)
-			return value, taken, err
+			value, taken, err = s.lockAndRead(key, kv.ForUpdate, kv.Wait)
 		}
-		s.Txn.RollbackTo(before)
-		value, taken, err = s.lockAndRead(key, kv.ForUpdate)
-	} else if err == nil {
-		value, taken, err = s.newest(key)
 	}
-	if taken {
-		s.Txn.RollbackTo(before)
+	if !taken {
+		return nil, false, err
 	}
-	return value, taken, err
+	s.Txn.RollbackTo(before)
+	if err := s.checkForeseeable(key); err != nil {
+		return nil, false, err
+	}
+	return value, true, nil
+}
+
+// checkForeseeable fails with kv.ErrConflict if a serializable transaction has
+// looked for a key and not found it, only to find it taken now. In no serial
+// order could that happen, so the answer is to try again.
+func (s *Space) checkForeseeable(key []byte) error {
+	if s.Txn.Isolation() != kv.Serializable {
+		return nil
+	}
+	snap, err := s.Txn.Snapshot()
+	if err != nil {
+		return err
+	}
+	_, seen, err := snap.Untracked().Get(key, nil)
+	if err == nil && !seen && s.Txn.HasRead(key) {
+		return kv.ErrConflict
+	}
+	return err
 }
 
 // Release deletes a key that was claimed. Other claims wait for the outcome.
@@ -99,8 +118,8 @@ func (s *Space) Release(key []byte) error {
 	return s.Txn.Clear(key)
 }
 
-func (s *Space) lockAndRead(key []byte, mode kv.RowLockMode) ([]byte, bool, error) {
-	if err := s.Txn.LockRow(s.Context, key, mode, kv.Wait); err != nil {
+func (s *Space) lockAndRead(key []byte, mode kv.RowLockMode, policy kv.WaitPolicy) ([]byte, bool, error) {
+	if err := s.Txn.LockRow(s.Context, key, mode, policy); err != nil {
 		return nil, false, err
 	}
 	return s.newest(key)

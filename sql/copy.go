@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/pgwire"
+	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/copyfmt"
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -229,7 +230,7 @@ func (s *session) copyFrom(n *pg.CopyStmt) (int64, error) {
 	}
 	row, reading := make([]types.Value, len(columns)), true
 	reader.Start(s.conn.CopyIn(format, len(columns)))
-	count, err := copyInto(&in, table, columnIDs(columns), where, func() ([]types.Value, bool, error) {
+	count, err := exec.CopyFrom(&in, table, columnIDs(columns), where, func() ([]types.Value, bool, error) {
 		err := reader.Read(row)
 		if reading = !errors.Is(err, io.EOF); !reading {
 			return nil, false, nil

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/pgwire"
+	"github.com/sqld/sqld/sql/internal/builtin/sequence"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/charset"
@@ -48,6 +49,7 @@ type session struct {
 	scope   scope
 	past    past
 
+	sequences  sequence.Memory
 	prepared   map[string]*prepared
 	portals    []*portal // oldest first
 	lastPortal uint64

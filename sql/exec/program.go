@@ -47,6 +47,7 @@ func (p *Program) Measure(in *Inputs) *Cursor {
 
 func (p *Program) instantiate(measure bool) *instance {
 	inst := new(instance)
+	inst.ctx.Counted = p.plan.Write
 	inst.tree = query.Build(&inst.ctx, p.plan.Root, measure)
 	return inst
 }

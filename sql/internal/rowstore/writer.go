@@ -25,6 +25,7 @@ type Writer struct {
 	store    *Store
 	old, new record
 	data     []byte
+	growth   int64
 }
 
 // boundIndex is an index that is clustered or has entries.
@@ -82,7 +83,7 @@ func bindIndex(r *catalog.Relation, x *tree.Index, compile Compiler) boundIndex 
 
 // Bind aims the writer at a store, in a transaction. The context ends its waits for locks.
 func (w *Writer) Bind(ctx context.Context, store *Store, txn *kv.Txn) {
-	w.store = store
+	w.store, w.growth = store, 0
 	w.records.Bind(ctx, store.records, txn)
 	if cap(w.data) > recordlayer.ChunkSize {
 		w.data = nil
@@ -97,6 +98,9 @@ func (w *Writer) Insert(row Row) (id RowID, err error) {
 		id, err = w.records.Insert(&w.new, w.data)
 	} else if w.new.hidden, err = w.store.newRowKey(); err == nil {
 		id, err = w.records.Append(&w.new, w.data)
+	}
+	if err == nil {
+		w.growth++
 	}
 	return id, w.translate(err)
 }
@@ -115,13 +119,18 @@ func (w *Writer) Update(id RowID, old, new Row) (_ RowID, err error) {
 
 // Delete removes a row that is locked with kv.ForUpdate, whose newest values are old.
 func (w *Writer) Delete(id RowID, old Row) error {
+	w.growth--
 	return w.translate(w.records.Delete(w.stored(id, old)))
 }
 
 // Relocate is Delete for a row that has been inserted into another partition.
 func (w *Writer) Relocate(id RowID, old Row, to *Writer, newID RowID) error {
+	w.growth--
 	return w.translate(w.records.Relocate(w.stored(id, old), to.records, newID))
 }
+
+// Growth returns the rows inserted since Bind, less those deleted.
+func (w *Writer) Growth() int64 { return w.growth }
 
 func (w *Writer) stored(id RowID, row Row) recordlayer.Indexed {
 	w.old.row = row

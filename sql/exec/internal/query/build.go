@@ -5,6 +5,7 @@ import (
 	"github.com/sqld/sqld/sql/exec/internal/eval"
 	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/exec/internal/window"
+	"github.com/sqld/sqld/sql/exec/internal/write"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
 )
@@ -16,7 +17,8 @@ type Tree struct {
 	// Stats has what each node did, if the tree was built to measure that.
 	Stats map[plan.Node]*run.Stats
 
-	ctx *run.Context
+	ctx    *run.Context
+	engine *write.Engine // made for the first operator that needs it
 	// detached is what no operator closes.
 	detached []closer
 	// writes complete the writes in WITH, which nothing need read to the end.
@@ -106,8 +108,22 @@ func (t *Tree) operator(s *eval.Scope, node plan.Node) run.Operator {
 		return t.with(s, n)
 	case *plan.CTEScan:
 		return t.cteScan(n)
+	case *plan.Write:
+		return t.writer(s).Write(s, n, t.build(s, n.Input))
+	case *plan.LockRows:
+		return t.writer(s).LockRows(s, n, t.build(s, n.Input))
 	}
 	return failing{pgerror.Unsupported("plan node %T", node)}
+}
+
+// writer returns the engine for an operator that writes or locks rows in a scope.
+func (t *Tree) writer(s *eval.Scope) *write.Engine {
+	s.MarkVolatile()
+	if t.engine == nil {
+		t.engine = write.NewEngine(t.ctx)
+		t.detached = append(t.detached, t.engine)
+	}
+	return t.engine
 }
 
 func (t *Tree) buildAll(s *eval.Scope, nodes []plan.Node) []run.Operator {

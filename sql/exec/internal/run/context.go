@@ -3,6 +3,7 @@ package run
 import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -41,6 +42,8 @@ type Context struct {
 	Run uint64
 	// Affected is the count in the command tag.
 	Affected int64
+	// Counted is the write whose rows Affected counts, if any.
+	Counted *plan.Write
 
 	ticks    uint32
 	atFinish []func() error

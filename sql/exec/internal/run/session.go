@@ -21,6 +21,8 @@ type Session interface {
 	// LockRelation locks a relation until the transaction ends, and returns the
 	// catalog as it is then. It checks no privilege.
 	LockRelation(catalog.OID, kv.LockMode) (*catalog.Catalog, error)
+	// Resized records that a table has gained rows, or lost them if the number is negative.
+	Resized(r *catalog.Relation, rows int64)
 	// Rights returns those of the current role.
 	Rights() catalog.Rights
 }

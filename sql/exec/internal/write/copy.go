@@ -6,7 +6,6 @@ import (
 
 	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/catalog"
-	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -28,9 +27,6 @@ func (c Copy) Run(in *run.Inputs) (count int64, err error) {
 		t, err := e.named(c.Table.Relation)
 		if err != nil {
 			return err
-		}
-		if t.writer == nil && t.router == nil && t.before&catalog.OnInsert == 0 {
-			return pgerror.New(pgerror.WrongObjectType, `cannot copy to %s "%s"`, t.Kind, t.Name)
 		}
 		cmd := command{target: t, ops: catalog.OnInsert}
 		if err := cmd.begin(); err != nil {

@@ -36,15 +36,12 @@ type operator struct {
 	oldRow, newRow, output Row
 }
 
-// Write returns the operator of a write. If counts, it adds its rows to the Context's Affected.
-func (e *Engine) Write(scope *eval.Scope, n *plan.Write, input run.Operator, counts bool) run.Operator {
-	return e.newOperator(scope, n.Spec, n.Input.Outputs(), input, counts)
-}
-
-func (e *Engine) newOperator(scope *eval.Scope, spec *tree.Write, inputs []*tree.Column, input run.Operator, counts bool) *operator {
+// Write returns the operator of a write.
+func (e *Engine) Write(scope *eval.Scope, n *plan.Write, input run.Operator) run.Operator {
+	spec := n.Spec
 	e.writers++
-	o := &operator{engine: e, spec: spec, input: input, counts: counts}
-	layout := frameLayout(slices.Clone(inputs))
+	o := &operator{engine: e, spec: spec, input: input, counts: n == e.ctx.Counted}
+	layout := frameLayout(slices.Clone(n.Input.Outputs()))
 	o.old, o.new = layout.places(spec.Target.Columns), layout.places(spec.New)
 	o.rowID, o.tableOID = layout.place(spec.Target.RowID), layout.place(spec.Target.TableOID)
 	o.newTableOID = layout.place(spec.NewTableOID)

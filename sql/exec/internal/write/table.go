@@ -122,6 +122,9 @@ func (t *table) acquire() {
 
 func (t *table) release() {
 	t.inUse, t.locks, t.written = false, 0, nil
+	if t.writer != nil && t.writer.Growth() != 0 {
+		t.engine.ctx.Session.Resized(t.Relation, t.writer.Growth())
+	}
 	if t.kept != nil {
 		t.kept.Reset()
 	}
