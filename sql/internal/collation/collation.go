@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"golang.org/x/text/cases"
 	"golang.org/x/text/collate"
 	"golang.org/x/text/language"
 
@@ -19,8 +20,8 @@ import (
 // The collations that order by bytes. A type with no collation has Default.
 var (
 	Default = &types.Collation{OID: 100, Name: "default"}
-	C       = &types.Collation{OID: 950, Name: "C"}
-	POSIX   = &types.Collation{OID: 951, Name: "POSIX"}
+	C       = &types.Collation{OID: 950, Name: "C", ASCII: true}
+	POSIX   = &types.Collation{OID: 951, Name: "POSIX", ASCII: true}
 )
 
 // Provider is the library that PostgreSQL would use, as in pg_collation.collprovider.
@@ -93,13 +94,19 @@ func ByOID(oid types.OID) *types.Collation { return byOID[oid] }
 // "de-u-co-phonebk", and whether there is such a locale.
 func New(oid types.OID, name, locale string) (*types.Collation, bool) {
 	c := &types.Collation{OID: oid, Name: name}
-	locale, _, _ = strings.Cut(locale, ".")
+	locale, _, encoded := strings.Cut(locale, ".")
 	if locale == "C" || locale == "POSIX" {
+		c.ASCII = !encoded
 		return c, true
 	}
 	tag, err := language.Parse(locale)
 	if err != nil {
 		return nil, false
+	}
+	// A locale that names an encoding is the C library's, which never changes a word's length.
+	if !encoded {
+		c.Lower = func(s string) string { return cases.Lower(tag).String(s) }
+		c.Upper = func(s string) string { return cases.Upper(tag).String(s) }
 	}
 	// A collator keeps state while it works, so each goroutine borrows one.
 	pool := &sync.Pool{New: func() any { return &collator{Collator: collate.New(tag)} }}
@@ -123,6 +130,4 @@ func (c *collator) appendKey(dst []byte, s string) []byte {
 }
 
 // ASCIIOnly reports whether c knows the case and class of ASCII letters alone.
-func ASCIIOnly(c *types.Collation) bool {
-	return c != nil && (c.Name == C.Name || c.Name == POSIX.Name || c.Name == "ucs_basic")
-}
+func ASCIIOnly(c *types.Collation) bool { return c != nil && c.ASCII }

@@ -81,7 +81,7 @@ func (d Decimal) Store(dst []byte) []byte {
 	case d.form != finite:
 		return append(dst, storedSpecial, byte(d.form))
 	case d.large == nil:
-		return binary.AppendVarint(binary.AppendUvarint(dst, head|storedSmall), d.small)
+		return binary.AppendVarint(binary.AppendUvarint(dst, head+storedSmall), d.small)
 	case d.Sign() < 0:
 		head |= storedNegative
 	default:

@@ -13,6 +13,10 @@
 // an optional [], and a default is SQL text. A function is strict, so that it
 // never sees NULL, unless its declaration says AcceptNulls.
 //
+// A function that returns trigger declares no parameters. It is called with the
+// new row, the old row and the trigger's arguments as a text[], and returns the
+// row to write, or NULL to skip it.
+//
 // A function's body is instantiated once for each place that calls it, with the
 // types found there. Plans are shared, so a body keeps no state between calls
 // unless it synchronizes it.

@@ -107,6 +107,11 @@ type Collation struct {
 	Name string
 	// AppendKey appends a sort key for s. It is nil for byte order.
 	AppendKey func(dst []byte, s string) []byte
+	// ASCII says that no other letter has a case or a class.
+	ASCII bool
+	// Lower and Upper are a language's own case mappings. They are nil if each
+	// letter maps to one letter, whatever the language.
+	Lower, Upper func(s string) string
 }
 
 // Is reports whether t and u are one type, whatever modifier and collation.

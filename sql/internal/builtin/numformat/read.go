@@ -79,7 +79,7 @@ func (r *reader) readItem(it item) {
 			r.skipSymbol()
 		}
 	case "MI", "PL", "SG":
-		if !(it.keyword != "PL" && r.readSign("-") || it.keyword != "MI" && r.readSign("+")) {
+		if found := it.keyword != "PL" && r.readSign("-") || it.keyword != "MI" && r.readSign("+"); !found {
 			r.skipSymbol()
 		}
 	}

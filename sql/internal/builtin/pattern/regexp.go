@@ -176,7 +176,7 @@ func (c *call) replace(from, n int) (types.Value, error) {
 func expand(out []byte, replacement, s string, groups []regex.Span) ([]byte, error) {
 	for replacement != "" && len(out) <= types.MaxLength {
 		literal, rest, found := strings.Cut(replacement, `\`)
-		if out, replacement = append(out, literal...), rest; !found {
+		if out = append(out, literal...); !found {
 			break
 		}
 		if rest == "" || strings.IndexByte("&123456789", rest[0]) < 0 {

@@ -80,16 +80,22 @@ func caseMapping(f func(*types.Collation, string) string) fn.Body {
 
 // Lower returns s in the lower case of a collation, which may be nil.
 func Lower(c *types.Collation, s string) string {
-	if collation.ASCIIOnly(c) {
+	switch {
+	case collation.ASCIIOnly(c):
 		return mapASCII(unicode.ToLower, s)
+	case c != nil && c.Lower != nil:
+		return c.Lower(s)
 	}
 	return strings.ToLower(s)
 }
 
 // Upper returns s in the upper case of a collation, which may be nil.
 func Upper(c *types.Collation, s string) string {
-	if collation.ASCIIOnly(c) {
+	switch {
+	case collation.ASCIIOnly(c):
 		return mapASCII(unicode.ToUpper, s)
+	case c != nil && c.Upper != nil:
+		return c.Upper(s)
 	}
 	return strings.ToUpper(s)
 }
