@@ -13,7 +13,7 @@ import (
 
 // Parse implements pgwire.Session.
 func (s *session) Parse(name, text string, paramTypes []uint32) (err error) {
-	if text, err = s.encoding.Decode(text); err != nil {
+	if text, err = s.clientText(text); err != nil {
 		return err
 	}
 	s.enter(text)

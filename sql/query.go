@@ -14,7 +14,7 @@ import (
 
 // Query implements pgwire.Session.
 func (s *session) Query(text string) (err error) {
-	if text, err = s.encoding.Decode(text); err != nil {
+	if text, err = s.clientText(text); err != nil {
 		return err
 	}
 	s.enter(text)
@@ -46,6 +46,23 @@ func (s *session) Query(text string) (err error) {
 		}
 	}
 	return nil
+}
+
+// clientText returns SQL from the client as the parser takes it.
+func (s *session) clientText(text string) (string, error) {
+	text, err := s.encoding.Decode(text)
+	if err != nil {
+		return "", err
+	}
+	return s.standardText(text)
+}
+
+// standardText undoes the effect of standard_conforming_strings on SQL.
+func (s *session) standardText(text string) (string, error) {
+	if s.settings.On(setting.StandardStrings) {
+		return text, nil
+	}
+	return parser.WithEscapes(text)
 }
 
 // runSimple runs a statement of a simple query. The last one is complete only once it has committed.

@@ -112,6 +112,9 @@ func parse(prefix, text string) ([]*pg.RawStmt, error) {
 	if tooDeep(text) {
 		return nil, pgerror.New(pgerror.StatementTooComplex, "stack depth limit exceeded")
 	}
+	if err := checkNumbers(text); err != nil {
+		return nil, err
+	}
 	encoded, err := cparser.ParseToProtobuf(prefix + text)
 	if err != nil {
 		return nil, grammarError(err, prefix, text)

@@ -23,6 +23,7 @@ var (
 			reported().says("How intervals are written.")
 	TimeZone         = text("TimeZone", "UTC").reported().says("The zone in which times are written and read.")
 	ExtraFloatDigits = integer("extra_float_digits", "1", "", -15, 3).says("Above zero, floats are written exactly; otherwise rounded.")
+	StandardStrings  = boolean("standard_conforming_strings", "on").reported().says("Whether a backslash in a plain string is an ordinary character.")
 	ByteaOutput      = enum("bytea_output", "hex", "escape", "hex").says("How bytea values are written.")
 )
 
@@ -111,7 +112,6 @@ func init() {
 
 // The settings that would change results, and are implemented for their usual values alone.
 func init() {
-	boolean("standard_conforming_strings", "on").reported().implementedFor()
 	boolean("array_nulls", "on").implementedFor()
 	boolean("transform_null_equals", "off").implementedFor()
 	boolean("quote_all_identifiers", "off").implementedFor()

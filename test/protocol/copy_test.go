@@ -1,0 +1,70 @@
+package protocol
+
+import (
+	"bytes"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"golang.org/x/text/encoding/unicode"
+)
+
+const contents = "SELECT string_agg(n || '=' || word, ' ' ORDER BY n) FROM t"
+
+func TestCopyReadsFilesAsPeopleSaveThem(t *testing.T) {
+	const clean = "1,café\n2,\"a,b\"\n"
+	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(clean)
+	check(t, err)
+	_, conn := start(t, "CREATE TABLE t (n int, word text)")
+	for _, file := range []struct{ options, data string }{
+		{"FORMAT csv", clean},
+		{"FORMAT csv", "\uFEFF" + clean},
+		{"FORMAT csv, HEADER match", "\uFEFF\"n\",word\n" + clean},
+		{"FORMAT csv", wide},
+		{"FORMAT csv", strings.ReplaceAll(clean, "\n", "\r\n")},
+		{"FORMAT csv", strings.ReplaceAll(clean, "\n", "\r")},
+		{"FORMAT csv", strings.TrimSpace(clean)},
+		{"FORMAT csv, DELIMITER ';', ENCODING 'windows-1252'", "1;caf\xE9\n2;a,b\n"},
+		{"FORMAT text", "\uFEFF1\tcafé\r\n2\ta,b"},
+		{"FORMAT text", "1\tcaf\\303\\xA9\n2\ta,b\n\\.\nignored\n"},
+	} {
+		run(t, conn, "DELETE FROM t")
+		_, err := conn.PgConn().CopyFrom(t.Context(), iotest.OneByteReader(strings.NewReader(file.data)), "COPY t FROM STDIN ("+file.options+")")
+		if err != nil {
+			t.Fatalf("%q: %v", file.data, err)
+		}
+		expect(t, conn, "1=café 2=a,b", contents)
+	}
+}
+
+func TestCopyNamesWhatIsWrong(t *testing.T) {
+	_, conn := start(t, "CREATE TABLE t (n int PRIMARY KEY, word text)")
+	for _, file := range []struct{ data, code, where, hint string }{
+		{"1,a\nx,b\n", "22P02", `COPY t, line 2, column n: "x"`, ""},
+		{"1,a\n2,caf\xE9\n", "22021", "COPY t, line 2", "ENCODING"},
+		{"1;a\n", "22P04", `COPY t, line 1: "1;a"`, "DELIMITER"},
+		{"1,a\n2,b\r\n", "22P04", "COPY t, line 2", "carriage return"},
+		{"1,a\n2,b\n1,c\n3,d\n", "23505", "COPY t, line 3", ""},
+	} {
+		_, err := conn.PgConn().CopyFrom(t.Context(), strings.NewReader(file.data), "COPY t FROM STDIN (FORMAT csv)")
+		if e := refused(t, err, file.code); e.Where != file.where || !strings.Contains(e.Hint, file.hint) {
+			t.Errorf("%q: got %q, hint %q", file.data, e.Where, e.Hint)
+		}
+		expect(t, conn, 0, "SELECT count(*) FROM t")
+	}
+}
+
+func TestCopyRoundTrips(t *testing.T) {
+	_, conn := start(t, `CREATE TABLE source (n int, word text); CREATE TABLE t (n int, word text);
+		INSERT INTO source SELECT g, repeat(chr(g % 126 + 1), g % 3) || repeat('\.', g % 2) FROM generate_series(1, 20000) g;
+		INSERT INTO source VALUES (-1, NULL), (-2, '\N'), (-3, repeat('é"', 100000))`)
+	for _, options := range []string{"FORMAT text", "FORMAT csv", "FORMAT binary", `FORMAT csv, ESCAPE '\', HEADER, ENCODING 'latin1'`, "DELIMITER '|', NULL 'nil'"} {
+		var data bytes.Buffer
+		_, err := conn.PgConn().CopyTo(t.Context(), &data, "COPY source TO STDOUT ("+options+")")
+		check(t, err)
+		run(t, conn, "DELETE FROM t")
+		_, err = conn.PgConn().CopyFrom(t.Context(), &data, "COPY t FROM STDIN ("+options+")")
+		check(t, err)
+		expect(t, conn, 0, "SELECT count(*) FROM ((TABLE t EXCEPT ALL TABLE source) UNION ALL (TABLE source EXCEPT ALL TABLE t)) d")
+	}
+}

@@ -1,0 +1,74 @@
+package protocol
+
+import (
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+)
+
+func TestStartupSettings(t *testing.T) {
+	server, _ := start(t, "ALTER ROLE postgres SET lock_timeout = '3s'; ALTER DATABASE postgres SET datestyle = german")
+	conn := connect(t, server, func(c *pgx.ConnConfig) {
+		c.RuntimeParams["options"] = `-c search_path=a,\ b --work-mem=1MB`
+		c.RuntimeParams["TimeZone"] = "Europe/Oslo"
+	})
+	run(t, conn, "SET work_mem = '2MB'; RESET ALL; SET application_name = 'tester'")
+	for name, want := range map[string]string{"search_path": "a, b", "work_mem": "1MB", "lock_timeout": "3s"} {
+		expect(t, conn, want, "SHOW "+name)
+	}
+	for name, want := range map[string]string{"TimeZone": "Europe/Oslo", "DateStyle": "German, DMY", "application_name": "tester", "is_superuser": "on"} {
+		if got := conn.PgConn().ParameterStatus(name); got != want {
+			t.Errorf("%s was reported as %q, want %q", name, got, want)
+		}
+	}
+	_, err := dial(t, server, func(c *pgx.ConnConfig) { c.RuntimeParams["no_such_setting"] = "1" })
+	refused(t, err, "42704")
+}
+
+func TestClientEncoding(t *testing.T) {
+	_, conn := start(t, "SET client_encoding = 'latin1'")
+	expect(t, conn, "\xC9T\xC9 233", "SELECT upper($1) || ' ' || ascii('\xE9')", "\xE9t\xE9")
+	refused(t, try(t, conn, "SELECT chr(8364)"), "22P05")
+	run(t, conn, "RESET client_encoding")
+	refused(t, try(t, conn, "SELECT '\xE9'"), "22021")
+}
+
+func TestNotifications(t *testing.T) {
+	server, listener := start(t, "LISTEN news")
+	sender := connect(t, server, nil)
+	run(t, sender, "BEGIN; NOTIFY news, 'undone'; ROLLBACK")
+	run(t, sender, `BEGIN; NOTIFY news, 'one'; NOTIFY other; SAVEPOINT a; NOTIFY news, 'undone'; ROLLBACK TO a;
+		NOTIFY news, 'one'; SELECT pg_notify('news', 'two'); COMMIT`)
+	for _, want := range []string{"one", "two"} {
+		n, err := listener.WaitForNotification(t.Context())
+		if check(t, err); n.Payload != want || n.Channel != "news" || n.PID != sender.PgConn().PID() {
+			t.Fatalf("got %+v, want %s", n, want)
+		}
+	}
+}
+
+func TestInterruptions(t *testing.T) {
+	server, admin := start(t, "SELECT pg_advisory_lock(1)")
+	for code, interrupt := range map[string]func(*pgx.Conn){
+		"57014": func(c *pgx.Conn) { check(t, c.PgConn().CancelRequest(t.Context())) },
+		"57P01": func(c *pgx.Conn) { expect(t, admin, true, "SELECT pg_terminate_backend($1)", c.PgConn().PID()) },
+	} {
+		conn, outcome := connect(t, server, nil), make(chan error)
+		pid := conn.PgConn().PID()
+		go func() { outcome <- try(t, conn, "SELECT pg_advisory_lock(1)") }()
+		for waiting := false; !waiting; {
+			check(t, admin.QueryRow(t.Context(), `SELECT count(*) > 0 FROM pg_stat_activity
+				WHERE pid = $1 AND wait_event = 'advisory' AND pg_blocking_pids(pid) = ARRAY[pg_backend_pid()]`, pid).Scan(&waiting))
+		}
+		interrupt(conn)
+		refused(t, <-outcome, code)
+	}
+}
+
+func TestAnIdleTransactionIsEnded(t *testing.T) {
+	server, admin := start(t, "CREATE TABLE t (n int)")
+	idler := connect(t, server, nil)
+	run(t, idler, "SET idle_in_transaction_session_timeout = 10; BEGIN; LOCK t; INSERT INTO t VALUES (1)")
+	expect(t, admin, 0, "SELECT count(*) FROM t")
+	refused(t, idler.PgConn().WaitForNotification(t.Context()), "25P03")
+}
