@@ -149,6 +149,14 @@ func (c *Context) Wanted(count, offset *tree.Expr, rows float64) float64 {
 
 // Matches estimates how many rows of a table pass tests.
 func (c *Context) Matches(t *tree.Table, tests []*tree.Expr) float64 {
+	if FindsOne(t, tests) {
+		return 1
+	}
+	return max(c.TableRows(t.Relation)*c.Selectivity(TableColumns(t), tests...), 1)
+}
+
+// FindsOne reports whether tests fix a unique key of a table, so that at most one row passes.
+func FindsOne(t *tree.Table, tests []*tree.Expr) bool {
 	columns := TableColumns(t)
 	var fixed []int
 	for _, test := range tests {
@@ -158,16 +166,13 @@ func (c *Context) Matches(t *tree.Table, tests []*tree.Expr) float64 {
 			}
 		}
 	}
-	if isUnique(t.Relation, fixed...) {
-		return 1
-	}
-	return max(c.TableRows(t.Relation)*c.Selectivity(columns, tests...), 1)
+	return isUnique(t.Relation, fixed...)
 }
 
 // isUnique reports whether the columns with some ids hold a unique key of r.
 func isUnique(r *catalog.Relation, ids ...int) bool {
 	return slices.ContainsFunc(r.Indexes, func(x *catalog.Index) bool {
-		return x.Unique && x.Predicate == "" && all(x.Keys, func(k catalog.Key) bool { return slices.Contains(ids, k.Column) })
+		return x.Unique && !x.Deferrable && x.Predicate == "" && all(x.Keys, func(k catalog.Key) bool { return slices.Contains(ids, k.Column) })
 	})
 }
 

@@ -106,10 +106,14 @@ func locations(e *tree.Expr) (found []int32) {
 	return found
 }
 
-// MarkImplied records that a test follows from others, so that estimates do not count it twice.
-func (c *Context) MarkImplied(test *tree.Expr) { put(&c.implied, test, true) }
+// Implied returns a copy of a test that follows from others, which estimates then do not count twice.
+func (c *Context) Implied(test *tree.Expr) *tree.Expr {
+	marked := *test
+	put(&c.implied, &marked, true)
+	return &marked
+}
 
-// IsImplied reports whether MarkImplied was given test.
+// IsImplied reports whether Implied returned test.
 func (c *Context) IsImplied(test *tree.Expr) bool { return c.implied[test] }
 
 // MarkCopy records that a column has the values of an expression, for the sake of estimates.

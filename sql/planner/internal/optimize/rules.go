@@ -28,7 +28,7 @@ var rules []rule
 // The list is made in init because a rule may plan a subquery, which takes the list.
 func init() {
 	rules = []rule{
-		joinInOrder, reorderJoins, lookupJoin, driveSemiJoin, useIndex, extremeByOrder,
+		joinInOrder, reorderJoins, lookupJoin, driveSemiJoin, useIndex, indexUnion, extremeByOrder,
 		usePrimaryKey, scanTable, scanIndex, lowerFetch, fetchRecords, useVirtualLookup,
 		lowerLookupJoin, mergeJoin, hashJoin, buildLeftSide, applyJoin,
 		streamAggregate, streamDistinct, topN, directOperators,

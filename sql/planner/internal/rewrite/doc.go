@@ -21,10 +21,11 @@ const (
 	simplifyOuterJoins = "SimplifyOuterJoins"
 	propagateConstants = "PropagateConstants"
 	prunePartitions    = "PrunePartitions"
+	dropUnusedJoins    = "DropUnusedJoins"
 )
 
 // RuleNames lists them.
 var RuleNames = []string{
 	mergeSubqueries, inlineCTEs, subqueryToJoin, groupSubquery,
-	pushFilters, simplifyOuterJoins, propagateConstants, prunePartitions,
+	pushFilters, simplifyOuterJoins, propagateConstants, prunePartitions, dropUnusedJoins,
 }

@@ -43,7 +43,15 @@ func (p pusher) join(n *node, op *logical.Join, tests []*tree.Expr) *node {
 	}
 	toRight, on := logical.Split(join.On, func(e *tree.Expr) bool { return readsNone(left)(e) || join.Lateral && !logical.IsVolatile(e) })
 	join.On = on
-	derived, _ := logical.Split(p.propagate(slices.Concat(left.Columns, right.Columns), toLeft, on), readsNone(left))
+	own, facts := slices.Concat(left.Columns, right.Columns), toLeft
+	if filter, ok := left.Op.(*logical.Filter); ok && !left.Normal {
+		facts = slices.Concat(filter.Tests, facts)
+	}
+	derived := p.propagate(own, facts, on)
+	if join.Kind == tree.Left {
+		derived = append(derived, p.propagateRanges(own, facts, on)...)
+	}
+	derived, _ = logical.Split(derived, readsNone(left))
 	left, right = p.push(left, toLeft), p.push(right, append(toRight, derived...))
 	if left.IsEmpty() {
 		return logical.Empty(n.Columns)
