@@ -40,6 +40,8 @@ type Reader interface {
 	// At holds and returns the version that was the newest at a past moment, or
 	// fails with a *HistoryError.
 	At(time.Time) (Version, error)
+	// Share holds a version that another reader holds throughout the call.
+	Share(Version)
 	// Release lets go of every version held. All cursors must be closed.
 	Release()
 

@@ -60,6 +60,20 @@ func (t *Txn) SetIsolation(level Isolation) error {
 	return nil
 }
 
+// StartAt makes v the version of the first snapshot, so that two transactions
+// see the same. A snapshot of v must stay valid throughout the call.
+func (t *Txn) StartAt(v Version) error {
+	if err := t.check(); err != nil {
+		return err
+	}
+	if t.first != 0 {
+		return ErrIsolationFixed
+	}
+	t.session.reader.Share(v)
+	t.first = v
+	return nil
+}
+
 // Snapshot returns a view of the transaction's writes so far, over the version
 // that its isolation level prescribes.
 func (t *Txn) Snapshot() (Snapshot, error) {

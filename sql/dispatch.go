@@ -93,6 +93,10 @@ func (s *session) startSessionStatement(st *statement, params []types.Value) (re
 		return s.explain(st, n.ExplainStmt, params)
 	case *pg.Node_VacuumStmt:
 		return tagged(s.vacuum(n.VacuumStmt))
+	case *pg.Node_LoadStmt:
+		if n.LoadStmt.Filename == "plpgsql" { // it is built in
+			return tagged("LOAD", nil)
+		}
 	case *pg.Node_CheckPointStmt: // every commit is already durable
 		return tagged("CHECKPOINT", nil)
 	}

@@ -39,12 +39,16 @@ func timestamp(t time.Time) types.Value {
 
 func integer[T ~int | ~int32 | ~uint32 | ~uint64](n T) types.Value { return types.NewInt(int64(n)) }
 
+func array(elems []types.Value) types.Value {
+	return types.NewArray([]types.Dim{{Lower: 1, Len: int32(len(elems))}}, elems)
+}
+
 func textArray(items []string) types.Value {
 	elems := make([]types.Value, len(items))
 	for i, item := range items {
 		elems[i] = types.NewText(item)
 	}
-	return types.NewVector(elems)
+	return array(elems)
 }
 
 // Who and where the session is.
@@ -230,7 +234,7 @@ func init() {
 		for _, id := range slices.Compact(ids) {
 			elems = append(elems, integer(id))
 		}
-		return types.NewVector(elems), nil
+		return array(elems), nil
 	}))
 }
 

@@ -32,6 +32,8 @@ type session struct {
 	client, local   net.Addr
 	started         time.Time
 	activity        activity
+	// exported has the snapshots that others may import. It changes under the server's lock.
+	exported []kv.Version
 
 	store    *kv.Session
 	rows     *rowstore.Store

@@ -52,7 +52,7 @@ func (s *session) setTransaction(n *pg.VariableSetStmt, scope setting.Scope) err
 	case "SESSION CHARACTERISTICS":
 		return s.setModes(n.Args, "default_", scope)
 	}
-	return pgerror.Unsupported("SET %s", n.Name)
+	return s.importSnapshot(n.Args[0].GetAConst().GetSval().GetSval())
 }
 
 func (s *session) set(name, text string, scope setting.Scope) error {

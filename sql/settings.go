@@ -44,6 +44,12 @@ func (s *session) CheckSetting(d *setting.Definition, v setting.Value) (setting.
 		if _, ok := setting.SplitIdentifiers(v.Text); !ok {
 			return v, d.Invalid(v.Text).WithDetail("List syntax is invalid.")
 		}
+	case setting.TextSearchConfig:
+		config, err := types.RegConfig.Parse(s.env, v.Text)
+		if err != nil {
+			return v, d.Invalid(v.Text)
+		}
+		v.Text = "pg_catalog." + types.RegConfig.Text(s.env, config)
 	case setting.ApplicationName:
 		v.Text = printable(v.Text)
 	case setting.DisabledRules:

@@ -61,6 +61,16 @@ func (s *session) begin() {
 	}
 }
 
+func (s *session) isolation() kv.Isolation {
+	switch s.settings.Get(setting.TransactionIsolation).Number {
+	case setting.Serializable:
+		return kv.Serializable
+	case setting.RepeatableRead:
+		return kv.RepeatableRead
+	}
+	return kv.ReadCommitted
+}
+
 // fixIsolation settles the isolation level before the first query. Above READ
 // COMMITTED it also takes the transaction's snapshot, ahead of any wait for a lock.
 func (s *session) fixIsolation() error {
@@ -68,12 +78,9 @@ func (s *session) fixIsolation() error {
 		return nil
 	}
 	s.txn.queried = true
-	level := kv.RepeatableRead
-	switch s.settings.Get(setting.TransactionIsolation).Number {
-	case setting.ReadCommitted, setting.ReadUncommitted:
+	level := s.isolation()
+	if level == kv.ReadCommitted {
 		return nil
-	case setting.Serializable:
-		level = kv.Serializable
 	}
 	if err := s.txn.kv.SetIsolation(level); err != nil {
 		return err
@@ -89,7 +96,7 @@ func (s *session) commit() error {
 		return nil
 	}
 	err := s.beforeCommit()
-	if err == nil {
+	if s.withdrawSnapshots(); err == nil {
 		if s.listener.Mark() > 0 {
 			s.txn.kv.AfterCommit(func(kv.Version) { s.listener.Commit() })
 		}
@@ -120,6 +127,7 @@ func (s *session) beforeCommit() error {
 // rollback ends the transaction, if there is one.
 func (s *session) rollback() {
 	s.closePortals(func(p *portal) bool { return !p.held })
+	s.withdrawSnapshots()
 	s.schema.Rollback()
 	if s.txn.kv != nil {
 		s.txn.kv.Rollback()

@@ -97,12 +97,23 @@ func (r *reader) At(moment time.Time) (kv.Version, error) {
 		return 0, &kv.HistoryError{Moment: moment, Oldest: oldest}
 	}
 	v := min(kv.Version(moment.UnixNano()), durable)
+	r.hold(v)
+	return v, nil
+}
+
+func (r *reader) Share(v kv.Version) {
+	r.engine.mu.Lock()
+	defer r.engine.mu.Unlock()
+	r.hold(v)
+}
+
+// hold keeps v from the collector. The caller has the engine's lock.
+func (r *reader) hold(v kv.Version) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.held == 0 || v < r.held {
 		r.held = v
 	}
-	return v, nil
 }
 
 func (r *reader) Release() {

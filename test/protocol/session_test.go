@@ -47,6 +47,20 @@ func TestNotifications(t *testing.T) {
 	}
 }
 
+func TestExportedSnapshot(t *testing.T) {
+	server, leader := start(t, "CREATE TABLE t AS SELECT 1 AS n")
+	var name string
+	run(t, leader, "BEGIN ISOLATION LEVEL REPEATABLE READ")
+	check(t, leader.QueryRow(t.Context(), "SELECT pg_export_snapshot()").Scan(&name))
+	follow := "BEGIN ISOLATION LEVEL REPEATABLE READ; SET TRANSACTION SNAPSHOT '" + name + "'"
+	worker := connect(t, server, nil)
+	run(t, worker, "UPDATE t SET n = 2")
+	run(t, worker, follow)
+	run(t, leader, "COMMIT")
+	expect(t, worker, 1, "SELECT n FROM t")
+	refused(t, try(t, leader, follow), "22023")
+}
+
 func TestInterruptions(t *testing.T) {
 	server, admin := start(t, "SELECT pg_advisory_lock(1)")
 	for code, interrupt := range map[string]func(*pgx.Conn){

@@ -68,6 +68,9 @@ func freshDatabase(t *testing.T) *pgconn.Config {
 	}
 	config, err := pgconn.ParseConfig(server)
 	check(t, err)
+	if *url == "" {
+		return config
+	}
 	admin, err := pgconn.ConnectConfig(t.Context(), config)
 	check(t, err)
 	for _, sql := range []string{"DROP DATABASE IF EXISTS sqllogic WITH (FORCE)", "CREATE DATABASE sqllogic"} {

@@ -1,0 +1,73 @@
+package sql
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/types"
+)
+
+func init() { fn.Volatile("pg_export_snapshot() text", sessionCall(exportSnapshot)) }
+
+func (s *session) snapshotName(v kv.Version) string {
+	return fmt.Sprintf("%08X-%016X", s.id, uint64(v))
+}
+
+// exportSnapshot lets other sessions see what this transaction sees, until it ends.
+func exportSnapshot(s *session, _ []types.Value) (types.Value, error) {
+	if len(s.txn.savepoints) > 0 {
+		return types.Null, pgerror.New(pgerror.ActiveSQLTransaction, "cannot export a snapshot from a subtransaction")
+	}
+	in, err := s.inputs(nil)
+	if err != nil {
+		return types.Null, err
+	}
+	s.server.mu.Lock()
+	defer s.server.mu.Unlock()
+	s.exported = append(s.exported, in.Snapshot.Version())
+	return types.NewText(s.snapshotName(in.Snapshot.Version())), nil
+}
+
+func (s *session) withdrawSnapshots() {
+	if len(s.exported) > 0 {
+		s.server.mu.Lock()
+		defer s.server.mu.Unlock()
+		s.exported = nil
+	}
+}
+
+// importSnapshot runs SET TRANSACTION SNAPSHOT.
+func (s *session) importSnapshot(name string) error {
+	if s.txn.queried || len(s.txn.savepoints) > 0 {
+		return pgerror.New(pgerror.ActiveSQLTransaction, "SET TRANSACTION SNAPSHOT must be called before any query")
+	}
+	if s.isolation() == kv.ReadCommitted {
+		return pgerror.New(pgerror.FeatureNotSupported, "a snapshot-importing transaction must have isolation level SERIALIZABLE or REPEATABLE READ")
+	}
+	if err := s.txn.kv.SetIsolation(s.isolation()); err != nil {
+		return err
+	}
+	if err := s.startAt(name); err != nil {
+		return err
+	}
+	return s.fixIsolation()
+}
+
+// startAt works under the server's lock, which keeps the exporting transaction from ending.
+func (s *session) startAt(name string) error {
+	s.server.mu.Lock()
+	defer s.server.mu.Unlock()
+	for _, other := range s.server.sessions {
+		switch i := slices.IndexFunc(other.exported, func(v kv.Version) bool { return other.snapshotName(v) == name }); {
+		case i < 0:
+		case other.database != s.database:
+			return pgerror.New(pgerror.FeatureNotSupported, "cannot import a snapshot from a different database")
+		default:
+			return s.txn.kv.StartAt(other.exported[i])
+		}
+	}
+	return pgerror.New(pgerror.InvalidParameterValue, `invalid snapshot identifier: "%s"`, name)
+}
