@@ -15,8 +15,10 @@ import (
 	"github.com/sqld/sqld/sql/internal/charset"
 	"github.com/sqld/sqld/sql/internal/notify"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/routine"
 	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/setting"
+	"github.com/sqld/sqld/sql/internal/spi"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/parser"
 )
@@ -47,9 +49,14 @@ type session struct {
 	env      *types.Env
 	encoding *charset.Encoding
 	// definer is the owner of the SECURITY DEFINER routine that is running, or zero.
-	definer catalog.OID
-	scope   scope
-	past    past
+	definer  catalog.OID
+	routines *routine.Runtime
+	// fromRoutine is set while a routine starts a statement.
+	fromRoutine    *spi.Options
+	unnamedCursors int
+
+	scope scope
+	past  past
 
 	sequences  sequence.Memory
 	prepared   map[string]*prepared
@@ -90,6 +97,7 @@ func (srv *Server) newSession(conn *pgwire.Conn, startup *pgwire.Startup, role *
 		prepared: map[string]*prepared{},
 	}
 	s.env.Session, s.settings = s, setting.NewStore(s)
+	s.routines = routine.New(routineHost{s})
 	s.activity.init(conn.Wake)
 	return s, nil
 }

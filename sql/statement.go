@@ -178,10 +178,16 @@ func (s *session) inputs(params []types.Value) (exec.Inputs, error) {
 	if err == nil && s.past.catalog == nil {
 		snapshot, err = s.txn.kv.Snapshot()
 	}
-	return exec.Inputs{
-		Session: s, Env: s.env, Catalog: s.Resolver().Catalog, Store: s.rows, Snapshot: snapshot, Deferred: &s.txn.deferred,
+	in := exec.Inputs{
+		Session: s, Routines: s.routines, Env: s.env, Catalog: s.Resolver().Catalog, Store: s.rows, Snapshot: snapshot, Deferred: &s.txn.deferred,
 		Params: params, Spill: s.spillLimits(), BatchSize: int(s.settings.Get(setting.BatchSize).Number),
-	}, err
+	}
+	if o := s.fromRoutine; o != nil {
+		if in.Transitions = o.Transitions; o.Caller != nil {
+			in.Snapshot = o.Caller.Snapshot
+		}
+	}
+	return in, err
 }
 
 // evaluate computes an expression that reads no column.

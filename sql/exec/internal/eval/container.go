@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sqld/sqld/sql/exec/internal/run"
+	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -104,6 +105,9 @@ func (c compiler) setField(e *tree.Expr, op tree.SetField) Expr {
 }
 
 func (c compiler) subscript(e *tree.Expr, op tree.Subscript) Expr {
+	if !e.Args[0].Type.Underlying().IsArray() {
+		return c.jsonbSubscript(e, op)
+	}
 	list, values := c.list(e.Args), make([]types.Value, len(e.Args))
 	end := len(values)
 	if op.Assign {
@@ -112,8 +116,6 @@ func (c compiler) subscript(e *tree.Expr, op tree.Subscript) Expr {
 	indexes := values[1:end]
 	var apply func() (types.Value, error)
 	switch {
-	case !e.Args[0].Type.Underlying().IsArray():
-		apply = func() (types.Value, error) { return types.Null, pgerror.Unsupported("subscripting %s", e.Args[0].Type) }
 	case op.Slice:
 		bounds := make([]types.Bounds, len(indexes)/2)
 		apply = func() (types.Value, error) {
@@ -139,4 +141,21 @@ func (c compiler) subscript(e *tree.Expr, op tree.Subscript) Expr {
 		}
 		return apply()
 	}
+}
+
+// jsonbSubscript calls the built-in function that reads or assigns a path.
+func (c compiler) jsonbSubscript(e *tree.Expr, op tree.Subscript) Expr {
+	name, container, path := "jsonb_subscript", e.Args[0], e.Args[1:]
+	var args []*tree.Expr
+	if last := len(path) - 1; op.Assign {
+		name, args = "jsonb_subscript_assign", slices.Concat([]*tree.Expr{container, path[last]}, path[:last])
+	} else {
+		keys := tree.MapExprs(path, func(key *tree.Expr) *tree.Expr { return tree.New(tree.Cast{Method: tree.ViaText}, types.Text, key) })
+		args = []*tree.Expr{container, tree.New(tree.MakeArray{}, types.Text.Array(), keys...)}
+	}
+	functions := fn.Functions(name)
+	if len(functions) == 0 {
+		return Failing(pgerror.Unsupported("subscripting %s", container.Type))
+	}
+	return c.expr(tree.New(tree.Call{Func: functions[0]}, e.Type, args...))
 }

@@ -15,6 +15,8 @@ type Routines interface {
 	// CallTrigger returns the row that the function returned, or nil for NULL.
 	// For a BEFORE or INSTEAD OF row trigger it has been checked to fit the table.
 	CallTrigger(caller *Inputs, event *TriggerEvent) (Row, error)
+	// Validate reports the faults in the body of a routine that is in the catalog.
+	Validate(caller *Inputs, r *catalog.Routine) error
 }
 
 // TriggerEvent is one firing of a trigger.
