@@ -95,3 +95,10 @@ func (d Date) At(clock TimeTZ) (Timestamp, error) {
 	}
 	return (t + Timestamp(clock.UTC())).checked()
 }
+
+// OffsetAt returns a zone's offset when its clocks show a time on the finite date d.
+func (d Date) OffsetAt(clock Time, zone *time.Location) int {
+	c := d.Civil()
+	c.setClock(int64(clock))
+	return offsetOfReading(zone, c)
+}

@@ -2,6 +2,7 @@ package fn
 
 import (
 	"fmt"
+	"reflect"
 
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -164,7 +165,9 @@ func converter[T any]() conversion[T] {
 	}
 	switch c := any(zero).(type) {
 	case Convertible[T]:
-		return conversion[T]{c.FromValue, func(t T) types.Value { return any(t).(Convertible[T]).Value() }}
+		// Calling Value through the interface would put each result on the heap.
+		method, _ := reflect.TypeFor[T]().MethodByName("Value")
+		return conversion[T]{c.FromValue, method.Func.Interface().(func(T) types.Value)}
 	case types.Object:
 		return conversion[T]{
 			func(v types.Value) T { return v.Object().(T) },

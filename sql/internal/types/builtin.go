@@ -48,6 +48,13 @@ var (
 	DateRange = rangeOf(3912, 3913, "daterange", Date)
 	Int8Range = rangeOf(3926, 3927, "int8range", Int8)
 
+	Int4Multirange = multirangeOf(4451, 6150, "int4multirange", Int4Range)
+	NumMultirange  = multirangeOf(4532, 6151, "nummultirange", NumRange)
+	TSMultirange   = multirangeOf(4533, 6152, "tsmultirange", TSRange)
+	TSTZMultirange = multirangeOf(4534, 6153, "tstzmultirange", TSTZRange)
+	DateMultirange = multirangeOf(4535, 6155, "datemultirange", DateRange)
+	Int8Multirange = multirangeOf(4536, 6157, "int8multirange", Int8Range)
+
 	Oid           = base(26, 1028, Type{Name: "oid", Category: CategoryNumeric, Len: 4, Preferred: true})
 	RegProc       = alias(24, 1008, "regproc")
 	RegProcedure  = alias(2202, 2207, "regprocedure")
@@ -79,16 +86,18 @@ var (
 	Trigger  = pseudo(2279, "trigger", 4)
 	Internal = pseudo(2281, "internal", 8)
 
-	Any                   = pseudo(2276, "any", 4)
-	AnyElement            = pseudo(2283, "anyelement", 4)
-	AnyArray              = pseudo(2277, "anyarray", -1)
-	AnyNonArray           = pseudo(2776, "anynonarray", 4)
-	AnyEnum               = pseudo(3500, "anyenum", 4)
-	AnyRange              = pseudo(3831, "anyrange", -1)
-	AnyCompatible         = pseudo(5077, "anycompatible", 4)
-	AnyCompatibleArray    = pseudo(5078, "anycompatiblearray", -1)
-	AnyCompatibleNonArray = pseudo(5079, "anycompatiblenonarray", 4)
-	AnyCompatibleRange    = pseudo(5080, "anycompatiblerange", -1)
+	Any                     = pseudo(2276, "any", 4)
+	AnyElement              = pseudo(2283, "anyelement", 4)
+	AnyArray                = pseudo(2277, "anyarray", -1)
+	AnyNonArray             = pseudo(2776, "anynonarray", 4)
+	AnyEnum                 = pseudo(3500, "anyenum", 4)
+	AnyRange                = pseudo(3831, "anyrange", -1)
+	AnyMultirange           = pseudo(4537, "anymultirange", -1)
+	AnyCompatible           = pseudo(5077, "anycompatible", 4)
+	AnyCompatibleArray      = pseudo(5078, "anycompatiblearray", -1)
+	AnyCompatibleNonArray   = pseudo(5079, "anycompatiblenonarray", 4)
+	AnyCompatibleRange      = pseudo(5080, "anycompatiblerange", -1)
+	AnyCompatibleMultirange = pseudo(4538, "anycompatiblemultirange", -1)
 
 	CIText = base(9001, 9002, Type{Name: "citext", Category: CategoryString, Len: -1, Collatable: true, Extension: "citext"})
 )
@@ -119,6 +128,11 @@ func alias(oid, arrayOID OID, name string) *Type {
 
 func rangeOf(oid, arrayOID OID, name string, subtype *Type) *Type {
 	return declare(oid, arrayOID, Type{Name: name, Kind: KindRange, Category: CategoryRange, Len: -1, Elem: subtype, codec: &rangeCodec})
+}
+
+func multirangeOf(oid, arrayOID OID, name string, span *Type) *Type {
+	span.multirange = declare(oid, arrayOID, *multirangeType(span, name))
+	return span.multirange
 }
 
 func pseudo(oid OID, name string, size int16) *Type {

@@ -9,7 +9,7 @@ type Identity struct {
 }
 
 // The codecs of types that are built over other types.
-var arrayCodec, rowCodec, enumCodec, rangeCodec Codec
+var arrayCodec, rowCodec, enumCodec, rangeCodec, multirangeCodec Codec
 
 // NewEnum returns an enum type.
 func NewEnum(id Identity, labels []Label) *Type {

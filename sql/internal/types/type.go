@@ -14,12 +14,13 @@ type Kind byte
 
 // The kinds of type.
 const (
-	KindBase      Kind = 'b'
-	KindComposite Kind = 'c'
-	KindDomain    Kind = 'd'
-	KindEnum      Kind = 'e'
-	KindPseudo    Kind = 'p'
-	KindRange     Kind = 'r'
+	KindBase       Kind = 'b'
+	KindComposite  Kind = 'c'
+	KindDomain     Kind = 'd'
+	KindEnum       Kind = 'e'
+	KindMultirange Kind = 'm'
+	KindPseudo     Kind = 'p'
+	KindRange      Kind = 'r'
 )
 
 // Category groups types for overload resolution, as in pg_type.typcategory.
@@ -63,7 +64,7 @@ type Type struct {
 	// Extension names the extension that must be installed to see the type.
 	Extension string
 
-	// Elem is an array's element type or a range's subtype.
+	// Elem is an array's element type, a range's subtype or a multirange's range type.
 	Elem *Type
 	// Base is the type that a domain constrains.
 	Base *Type
@@ -79,8 +80,8 @@ type Type struct {
 	// Collation is nil for the database's default, which is byte order.
 	Collation *Collation
 
-	codec *Codec
-	array *Type
+	codec             *Codec
+	array, multirange *Type
 }
 
 // Field is an attribute of a composite type.
@@ -126,7 +127,7 @@ func (t *Type) Underlying() *Type {
 }
 
 // IsArray reports whether t is an array type. A domain over one is not.
-func (t *Type) IsArray() bool { return t.Elem != nil && t.Kind != KindRange }
+func (t *Type) IsArray() bool { return t.Elem != nil && t.Kind == KindBase }
 
 // IsRow reports whether t is a composite type or record.
 func (t *Type) IsRow() bool { return t.Kind == KindComposite || t.Is(Record) }
@@ -134,8 +135,8 @@ func (t *Type) IsRow() bool { return t.Kind == KindComposite || t.Is(Record) }
 // IsPolymorphic reports whether t stands for a type that a call decides.
 func (t *Type) IsPolymorphic() bool {
 	switch t.OID {
-	case AnyElement.OID, AnyArray.OID, AnyNonArray.OID, AnyEnum.OID, AnyRange.OID,
-		AnyCompatible.OID, AnyCompatibleArray.OID, AnyCompatibleNonArray.OID, AnyCompatibleRange.OID:
+	case AnyElement.OID, AnyArray.OID, AnyNonArray.OID, AnyEnum.OID, AnyRange.OID, AnyMultirange.OID,
+		AnyCompatible.OID, AnyCompatibleArray.OID, AnyCompatibleNonArray.OID, AnyCompatibleRange.OID, AnyCompatibleMultirange.OID:
 		return true
 	}
 	return false

@@ -57,10 +57,5 @@ func dateAt(d datetime.Date, clock datetime.Time) (datetime.Timestamp, error) {
 
 // timeWithZone gives a time the offset that it has today.
 func timeWithZone(env *types.Env, clock datetime.Time) (datetime.TimeTZ, error) {
-	reading, err := dateAt(now(env).Date(env.TimeZone), clock)
-	if err != nil {
-		return datetime.TimeTZ{}, err
-	}
-	instant, err := reading.ToInstant(env.TimeZone)
-	return datetime.TimeTZ{Time: clock, Offset: int((reading - instant) / datetime.Second)}, err
+	return datetime.TimeTZ{Time: clock, Offset: now(env).Date(env.TimeZone).OffsetAt(clock, env.TimeZone)}, nil
 }

@@ -134,7 +134,9 @@ var timeTZCodec = types.Codec{
 		t := of[datetime.TimeTZ](v)
 		return wire.AppendUint32(wire.AppendUint64(dst, uint64(t.Time)), uint32(-t.Offset))
 	},
-	Compare: func(_ *types.Type, a, b types.Value) int { return of[datetime.TimeTZ](a).Compare(of[datetime.TimeTZ](b)) },
+	Compare: func(_ *types.Type, a, b types.Value) int {
+		return of[datetime.TimeTZ](a).Compare(of[datetime.TimeTZ](b))
+	},
 	AppendKey: func(_ *types.Type, dst []byte, v types.Value) []byte {
 		t := of[datetime.TimeTZ](v)
 		return appendKeys(dst, t.UTC(), -int64(t.Offset))

@@ -62,7 +62,9 @@ func withUnit(t *types.Type, find func(string) (datetime.Unit, bool), call func(
 type extractor func(*types.Env, types.Value, datetime.Unit) (decimal.Decimal, error)
 
 func plain[T fn.Convertible[T]](extract func(T, datetime.Unit) (decimal.Decimal, error)) extractor {
-	return func(_ *types.Env, v types.Value, unit datetime.Unit) (decimal.Decimal, error) { return extract(of[T](v), unit) }
+	return func(_ *types.Env, v types.Value, unit datetime.Unit) (decimal.Decimal, error) {
+		return extract(of[T](v), unit)
+	}
 }
 
 func extraction(t *types.Type, extract extractor, convert func(decimal.Decimal) types.Value) fn.Body {

@@ -40,15 +40,22 @@ func (r Rules) Unify(params, args []*types.Type) (b Binding, ok bool) {
 			}
 			continue
 		}
+		// A multirange is bound as its range.
+		if p.Is(types.AnyMultirange) || p.Is(types.AnyCompatibleMultirange) {
+			if base.Kind != types.KindMultirange {
+				return b, false
+			}
+			base = base.Elem
+		}
 		switch p.OID {
 		case types.AnyArray.OID:
 			ok = base.Is(types.AnyArray) && agree(&b.simple.array, base) ||
 				base.IsArray() && agree(&b.simple.array, base) && agree(&b.simple.elem, base.Elem)
-		case types.AnyRange.OID:
+		case types.AnyRange.OID, types.AnyMultirange.OID:
 			ok = base.Kind == types.KindRange && agree(&b.simple.span, base) && agree(&b.simple.elem, base.Elem)
 		case types.AnyCompatibleArray.OID:
 			ok, compatible = base.IsArray(), append(compatible, base.Elem)
-		case types.AnyCompatibleRange.OID:
+		case types.AnyCompatibleRange.OID, types.AnyCompatibleMultirange.OID:
 			ok, compatible = base.Kind == types.KindRange && agree(&b.compatible.span, base), append(compatible, base.Elem)
 		case types.AnyCompatible.OID, types.AnyCompatibleNonArray.OID:
 			ok, compatible = true, append(compatible, arg)
@@ -75,7 +82,8 @@ func (r Rules) Unify(params, args []*types.Type) (b Binding, ok bool) {
 }
 
 func isCompatible(t *types.Type) bool {
-	return t.Is(types.AnyCompatible) || t.Is(types.AnyCompatibleArray) || t.Is(types.AnyCompatibleNonArray) || t.Is(types.AnyCompatibleRange)
+	return t.Is(types.AnyCompatible) || t.Is(types.AnyCompatibleArray) || t.Is(types.AnyCompatibleNonArray) ||
+		t.Is(types.AnyCompatibleRange) || t.Is(types.AnyCompatibleMultirange)
 }
 
 // Resolve returns t with the polymorphic types in it replaced.
@@ -101,6 +109,10 @@ func (b Binding) Resolve(t *types.Type) (*types.Type, error) {
 	switch t.OID {
 	case types.AnyRange.OID, types.AnyCompatibleRange.OID:
 		resolved = f.span
+	case types.AnyMultirange.OID, types.AnyCompatibleMultirange.OID:
+		if resolved = f.span; resolved != nil {
+			resolved = resolved.Multirange()
+		}
 	case types.AnyArray.OID, types.AnyCompatibleArray.OID:
 		if resolved = f.array; resolved == nil && f.elem != nil {
 			return ArrayOf(f.elem)
