@@ -80,29 +80,26 @@ func (s *Space) Claim(key []byte) (value []byte, taken bool, err error) {
 			value, taken, err = s.lockAndRead(key, kv.ForUpdate, kv.Wait)
 		}
 	}
-	if !taken {
-		return nil, false, err
+	if taken {
+		s.Txn.RollbackTo(before)
 	}
-	s.Txn.RollbackTo(before)
-	if err := s.checkForeseeable(key); err != nil {
-		return nil, false, err
+	if err == nil && s.Txn.Isolation() != kv.ReadCommitted {
+		err = s.agreeWithSnapshot(key, taken)
 	}
-	return value, true, nil
+	return value, taken && err == nil, err
 }
 
-// checkForeseeable fails with kv.ErrConflict if a serializable transaction has
-// looked for a key and not found it, only to find it taken now. In no serial
-// order could that happen, so the answer is to try again.
-func (s *Space) checkForeseeable(key []byte) error {
-	if s.Txn.Isolation() != kv.Serializable {
-		return nil
-	}
+// agreeWithSnapshot fails with kv.ErrConflict where the newest state of a key
+// contradicts the one snapshot of the transaction. Taking a key that the snapshot
+// shows would hide another record, from some indexes only. And in no serial
+// order does a transaction find a key free and then taken.
+func (s *Space) agreeWithSnapshot(key []byte, taken bool) error {
 	snap, err := s.Txn.Snapshot()
 	if err != nil {
 		return err
 	}
 	_, seen, err := snap.Untracked().Get(key, nil)
-	if err == nil && !seen && s.Txn.HasRead(key) {
+	if err == nil && seen != taken && (seen || s.Txn.HasRead(key)) {
 		return kv.ErrConflict
 	}
 	return err
