@@ -83,6 +83,12 @@ func (s *session) currentRole() catalog.OID {
 	return s.outerRole()
 }
 
+// Impersonate implements exec.Session.
+func (s *session) Impersonate(role catalog.OID) (previous catalog.OID) {
+	previous, s.definer = s.definer, role
+	return previous
+}
+
 func (s *session) isSuperuser(role catalog.OID) bool {
 	def := s.schema.Catalog().Role(role)
 	return def != nil && def.Superuser

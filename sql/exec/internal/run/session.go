@@ -23,6 +23,9 @@ type Session interface {
 	LockRelation(catalog.OID, kv.LockMode) (*catalog.Catalog, error)
 	// Resized records that a table has gained rows, or lost them if the number is negative.
 	Resized(r *catalog.Relation, rows int64)
+	// Impersonate makes a role the current one, as SECURITY DEFINER does. Giving
+	// it what it has returned undoes that.
+	Impersonate(role catalog.OID) (previous catalog.OID)
 	// Rights returns those of the current role.
 	Rights() catalog.Rights
 }

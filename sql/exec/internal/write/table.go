@@ -212,3 +212,15 @@ func (t *table) differ(positions []int, a, b Row) bool {
 	}
 	return false
 }
+
+// requireVisible fails above READ COMMITTED unless the transaction sees the newest state of a row.
+func (t *table) requireVisible(id rowstore.RowID) error {
+	if t.engine.rechecks() {
+		return nil
+	}
+	fate, err := t.writer.Fate(t.engine.ctx.Snapshot.WithWrites(), id)
+	if fate != kv.Unchanged {
+		return errConcurrent(kv.Updated)
+	}
+	return err
+}
