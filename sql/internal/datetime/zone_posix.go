@@ -10,7 +10,7 @@ import (
 
 const (
 	posixName   = `(<[^>]*>|[^<0-9,+-]*)`
-	posixOffset = `[+-]?\d{1,3}(?::\d{1,2}){0,2}`
+	posixOffset = `[+-]?0*\d{1,3}(?::\d{1,2}){0,2}`
 	posixChange = `,(?:J\d{1,3}|\d{1,3}|M(?:1[0-2]|0?[1-9])\.[1-5]\.[0-6])(?:/` + posixOffset + `)?`
 	// defaultChanges are those of the United States.
 	defaultChanges = ",M3.2.0,M11.1.0"

@@ -69,12 +69,9 @@ func (f form) build(kind json.Kind) fn.Body {
 			e.Begin(kind)
 			for i, v := range args {
 				var err error
-				switch {
-				case kind == json.Array || i%2 == 1:
+				if kind == json.Array || i%2 == 1 {
 					err = e.value(argTypes[i], v)
-				case v.IsNull():
-					err = f.nullKey()
-				default:
+				} else {
 					err = e.key(argTypes[i], v)
 				}
 				if err != nil {
@@ -85,13 +82,6 @@ func (f form) build(kind json.Kind) fn.Body {
 			return e.Value(), types.CheckLength(e.Size())
 		}
 	})
-}
-
-func (f form) nullKey() error {
-	if f == binaryForm {
-		return invalid("key must not be null")
-	}
-	return pgerror.New(pgerror.NullValueNotAllowed, "null value not allowed for object key")
 }
 
 func (f form) objectOfPairs(a *types.Array) (types.Value, error) {
@@ -122,7 +112,7 @@ func (f form) object(count int, member func(int) (key, value types.Value)) (type
 	for i := range count {
 		key, value := member(i)
 		if key.IsNull() {
-			return types.Null, textForm.nullKey()
+			return types.Null, pgerror.New(pgerror.NullValueNotAllowed, "null value not allowed for object key")
 		}
 		if w.Key(key.Text()); value.IsNull() {
 			w.Null()
@@ -157,9 +147,6 @@ func (c *collector) Add(env *types.Env, args []types.Value) error {
 		c.out.Begin(kind)
 	}
 	if last > 0 {
-		if args[0].IsNull() {
-			return c.form.nullKey()
-		}
 		if err := c.out.key(c.argTypes[0], args[0]); err != nil {
 			return err
 		}

@@ -98,8 +98,10 @@ func (e *encoder) row(r *types.Row) error {
 	return nil
 }
 
-// key writes a key that is not NULL.
 func (e *encoder) key(t *types.Type, v types.Value) error {
+	if v.IsNull() {
+		return invalid("key must not be null")
+	}
 	if t = t.Underlying(); isStructured(t) || t.Is(types.JSON) || t.Is(types.JSONB) {
 		return invalid("key value must be scalar, not array, composite, or json")
 	}
