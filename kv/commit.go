@@ -13,6 +13,7 @@ type batch struct {
 	txn *Txn
 	// postponed has the keys that Settle must write.
 	postponed map[string]struct{}
+	room      [32]byte // for a key that is short
 }
 
 func (b *batch) Size() int64 { return b.txn.session.writes.Size() }
@@ -28,7 +29,7 @@ func (b *batch) Clears() []Range {
 }
 
 func (b *batch) Writes(v Version, write WriteFunc) error {
-	var previous []byte
+	previous := b.room[:0]
 	return b.txn.session.writes.Outcomes(func(o writeset.Outcome) error {
 		if o.Last.Kind == kindMutations {
 			b.postpone(o.Last.Key)
@@ -43,7 +44,7 @@ func (b *batch) Writes(v Version, write WriteFunc) error {
 			b.postpone(o.Last.Key)
 			return nil
 		}
-		previous = key
+		previous = append(previous[:0], key...)
 		return write(key, r)
 	})
 }

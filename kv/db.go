@@ -14,12 +14,12 @@ import (
 // Options tunes a DB. The zero value suits most uses.
 type Options struct {
 	// SpillSize is how many bytes of writes a transaction keeps in memory. Its
-	// row locks get a quarter as much. The default is 64 MiB.
+	// row locks get a quarter as much. The default is 32 MiB.
 	SpillSize int
 }
 
 const (
-	defaultSpillSize = 64 << 20
+	defaultSpillSize = 32 << 20
 	maxSpillSize     = 1 << 30
 	maxIdleSessions  = 64
 )

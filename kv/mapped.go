@@ -3,6 +3,7 @@ package kv
 import (
 	"bytes"
 	"slices"
+	"sync"
 
 	"github.com/sqld/sqld/kv/tuple"
 )
@@ -11,8 +12,8 @@ import (
 // since sorted lookups cost the less the closer they lie.
 const (
 	firstMappedBatch = 4
-	maxMappedBatch   = 4096
-	mappedBatchBytes = 2 << 20
+	maxMappedBatch   = 16384
+	mappedBatchBytes = 4 << 20
 )
 
 // MappedOptions tunes a mapped range. The limits count from the last Reset, and
@@ -43,22 +44,26 @@ type MappedIterator struct {
 	rows, bytes int    // returned so far
 	drained     bool   // the primary range has nothing beyond the batch
 	finished    bool   // all of it has been returned
-	closed      bool
 
-	// The batch. All its extents are in data.
-	data      []byte
-	batch     []mappedRow
-	found     []pairExtent
-	order     []int32
-	next      int
-	batchSize int
+	*mappedRoom // nil once closed
+	next        int
+	batchSize   int
 	// shared is how much of data and found the whole batch uses. What lies
 	// beyond belongs to the current row alone.
 	sharedData, sharedFound int
+}
 
+// mappedRoom holds a batch. All its extents are in data.
+type mappedRoom struct {
+	data    []byte
+	batch   []mappedRow
+	found   []pairExtent
+	order   []int32
 	results []KeyValue
 	end     []byte
 }
+
+var mappedRooms = sync.Pool{New: func() any { return new(mappedRoom) }}
 
 type pairExtent struct{ key, value extent }
 
@@ -74,14 +79,17 @@ type mappedRow struct {
 func (s Snapshot) MappedRange(r Range, m *Mapper, opts MappedOptions) *MappedIterator {
 	primary := s.Scan(r, opts.ScanOptions)
 	it := &MappedIterator{snapshot: primary.snapshot, opts: opts, mapping: mapping{Mapper: m}, primary: primary}
+	it.mappedRoom = mappedRooms.Get().(*mappedRoom)
 	it.restart(r)
 	return it
 }
 
 // Reset starts over with another range, which is cheaper than another MappedRange.
 func (it *MappedIterator) Reset(r Range) {
-	it.primary.Reset(r)
-	it.restart(r)
+	if it.mappedRoom != nil {
+		it.primary.Reset(r)
+		it.restart(r)
+	}
 }
 
 func (it *MappedIterator) restart(r Range) {
@@ -94,7 +102,7 @@ func (it *MappedIterator) restart(r Range) {
 
 // Next moves to the next primary pair, and reports whether there is one.
 func (it *MappedIterator) Next() bool {
-	if it.err != nil || it.finished || it.closed {
+	if it.err != nil || it.finished || it.mappedRoom == nil {
 		return false
 	}
 	if it.err = it.snapshot.txn.check(); it.err != nil {
@@ -210,7 +218,8 @@ func (it *MappedIterator) findAll(prefix []byte) error {
 	return it.secondary.Err()
 }
 
-// Key returns the current primary key, borrowed until the iterator moves.
+// Key returns the current primary key, borrowed until the iterator moves or
+// closes.
 func (it *MappedIterator) Key() []byte { return it.batch[it.next-1].key.in(it.data) }
 
 // Value returns the current primary value, borrowed like the key.
@@ -247,5 +256,8 @@ func (it *MappedIterator) Close() {
 	if it.secondary != nil {
 		it.secondary.Close()
 	}
-	it.closed = true
+	if it.mappedRoom != nil && cap(it.data) <= 2*mappedBatchBytes {
+		mappedRooms.Put(it.mappedRoom)
+	}
+	it.mappedRoom = nil
 }

@@ -139,8 +139,16 @@ func BenchmarkReads(b *testing.B) {
 			for it.Next() {
 			}
 			s.ok(it.Err())
+			it.Close()
 			txn.Rollback()
 		})
+	}
+}
+
+func BenchmarkLoad(b *testing.B) {
+	s := newBench(b, time.Hour, vfs.Default)
+	for id := 1; b.Loop(); id++ {
+		s.load(id, million)
 	}
 }
 
@@ -179,6 +187,7 @@ func BenchmarkHotRow(b *testing.B) {
 			s.ok(txn.Set(s.row(1, 500), buf))
 			s.commit(txn)
 		}
+		time.Sleep(5 * time.Second)
 		measure("after")
 	}
 }

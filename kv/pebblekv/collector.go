@@ -18,22 +18,40 @@ const (
 	roundSize = 512 << 10
 	// sweepBatchSize is the size at which it applies its deletions.
 	sweepBatchSize = 256 << 10
+	// restFlushSize is the least that is worth a flush when commits pause.
+	restFlushSize = 4 << 20
 )
 
 func (e *engine) runCollector(ctx context.Context) {
+	var rest restWatch
 	for pause := e.collectEvery; ; {
 		select {
 		case <-ctx.Done():
 			return
 		case <-time.After(pause):
 		}
-		if err := e.collect(ctx); err == nil {
+		if err := errors.Join(e.collect(ctx), rest.check(e)); err == nil {
 			pause = e.collectEvery
 		} else if ctx.Err() == nil {
 			e.Logger.Error("collecting old versions", "error", classify(err))
 			pause = min(2*pause, time.Minute)
 		}
 	}
+}
+
+// restWatch flushes the memtable when a burst of writes has ended. Every read
+// searches it, and would go on paying for its size until the next burst.
+type restWatch struct{ seen, flushed uint64 }
+
+func (w *restWatch) check(e *engine) error {
+	written := e.written.Load()
+	resting := written == w.seen
+	if w.seen = written; !resting || written-w.flushed < restFlushSize {
+		return nil
+	}
+	w.flushed = written
+	_, err := e.db.AsyncFlush()
+	return err
 }
 
 // collect makes one pass. None of its deletions needs a sync: the write-ahead

@@ -86,6 +86,7 @@ func (e *engine) admit(check *readCheck) error {
 
 // apply ends the serial step. If it succeeds, awaitSync must follow.
 func (e *engine) apply(batch *pebble.Batch, v kv.Version, clears []kv.Range) error {
+	e.written.Add(uint64(batch.Len()))
 	if err := e.db.ApplyNoSyncWait(batch, pebble.Sync); err != nil {
 		return e.fail(err)
 	}

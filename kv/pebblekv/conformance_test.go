@@ -82,7 +82,7 @@ func TestConformance(t *testing.T) {
 	for name, tune := range map[string][]func(*config){
 		"Default":     nil,
 		"Tiny":        {tiny},
-		"WithHistory": {keeping(5 * time.Second), func(c *config) { c.coverSize, c.sampleEvery = 1, 1 }},
+		"WithHistory": {keeping(5 * time.Second), func(c *config) { c.coverSize, c.sampleEvery, c.SpillSize = 1, 1, 1<<20 }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			kvtest.Run(t, func(t *testing.T) kvtest.Store {

@@ -28,6 +28,7 @@ type engine struct {
 	// epoch counts the collector's passes. Iterators are kept for reuse only
 	// within one, as they pin the files that they were opened on.
 	epoch     atomic.Uint64
+	written   atomic.Uint64 // bytes that commits have put in memtables
 	tempFiles atomic.Uint64
 	closed    atomic.Bool
 

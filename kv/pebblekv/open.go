@@ -101,11 +101,7 @@ func makeDir(files vfs.FS, dir string) error {
 	if err := files.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	f, err := files.OpenDir(parent)
-	if err != nil {
-		return err
-	}
-	return errors.Join(f.Sync(), f.Close())
+	return syncDir(files, parent)
 }
 
 // load reads the engine's state from the tree, and finishes what a crash cut short.

@@ -69,7 +69,7 @@ func newConfig(opts Options, fs vfs.FS) config {
 
 func (c *config) pebbleOptions() *pebble.Options {
 	o := &pebble.Options{
-		FS:                      c.fs,
+		FS:                      storeFS{c.fs},
 		Comparer:                &cockroachkvs.Comparer,
 		KeySchema:               cockroachkvs.KeySchema.Name,
 		KeySchemas:              sstable.MakeKeySchemas(&cockroachkvs.KeySchema),

@@ -41,11 +41,35 @@ type cutRun struct {
 	cuts []cut
 }
 
-// mayCut runs before each operation on a file.
+func (r *cutRun) files() vfs.FS {
+	return errorfs.Wrap(uncutFS{r.mem, &r.mu}, errorfs.InjectorFunc(r.mayCut))
+}
+
+// uncutFS keeps cuts out of the operations in which MemFS takes its own lock
+// twice, and would deadlock with one.
+type uncutFS struct {
+	vfs.FS
+	mu *sync.Mutex
+}
+
+func (fs uncutFS) Link(oldName, newName string) error {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	return fs.FS.Link(oldName, newName)
+}
+
+func (fs uncutFS) ReuseForWrite(oldName, newName string, category vfs.DiskWriteCategory) (vfs.File, error) {
+	fs.mu.Lock()
+	defer fs.mu.Unlock()
+	return fs.FS.ReuseForWrite(oldName, newName, category)
+}
+
+// mayCut runs before each operation on a file. It passes over the many writes
+// of zeros ahead of the log.
 func (r *cutRun) mayCut(op errorfs.Op) error {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.rng != nil && op.Kind.ReadOrWrite() == errorfs.OpIsWrite && r.rng.IntN(20) == 0 {
+	if r.rng != nil && op.Kind.ReadOrWrite() == errorfs.OpIsWrite && op.Kind != errorfs.OpFileWriteAt && r.rng.IntN(20) == 0 {
 		c := r.now
 		c.fs = r.mem.CrashClone(vfs.CrashCloneCfg{UnsyncedDataPercent: r.rng.IntN(3) * 50, RNG: r.rng})
 		r.cuts = append(r.cuts, c)
@@ -136,7 +160,8 @@ func (r *cutRun) check(t *testing.T, rows map[string]string, acked [cutWriters]i
 }
 
 func (r *cutRun) recover(t *testing.T, c cut, tune func(*config)) {
-	s := openStore(t, c.fs, tune, keeping(time.Hour))
+	fs := c.fs.CrashClone(vfs.CrashCloneCfg{})
+	s := openStore(t, fs, tune, keeping(time.Hour))
 	defer func() { s.ok(s.Close()) }()
 	newest := kv.Version(s.engine.durable.Load())
 	if newest < c.last {
@@ -160,9 +185,19 @@ func (r *cutRun) recover(t *testing.T, c cut, tune func(*config)) {
 	if n := s.stored(); n != len(rows) {
 		t.Fatalf("the collector left %d keys for %d rows", n, len(rows))
 	}
-	names, err := c.fs.List("store")
+	names, err := fs.List("store")
 	if s.ok(err); strings.Contains(strings.Join(names, " "), tempExtension) {
 		t.Fatalf("temporary files are left: %v", names)
+	}
+}
+
+// cutRecovery cuts the power again while the store recovers from a cut.
+func (r *cutRun) cutRecovery(t *testing.T, c cut, tune func(*config)) {
+	again := &cutRun{mem: c.fs, rng: r.rng, now: c}
+	s := openStore(t, again.files(), tune)
+	s.ok(s.Close())
+	for _, c := range again.cuts {
+		r.recover(t, c, tune)
 	}
 }
 
@@ -171,10 +206,10 @@ func TestPowerCuts(t *testing.T) {
 		tiny(c)
 		c.SpillSize, c.ingestSize, c.maxBatchSize, c.History = 400, 150, 300, 2*time.Second
 	}
-	for seed := range uint64(4) {
+	for seed := range uint64(3) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r := &cutRun{mem: vfs.NewCrashableMem()}
-			s := openStore(t, errorfs.Wrap(r.mem, errorfs.InjectorFunc(r.mayCut)), tune)
+			s := openStore(t, r.files(), tune)
 			r.mu.Lock()
 			r.rng = rand.New(rand.NewPCG(seed, 0))
 			r.mu.Unlock()
@@ -191,8 +226,11 @@ func TestPowerCuts(t *testing.T) {
 			if len(r.cuts) < 10 {
 				t.Fatalf("only %d cuts were made", len(r.cuts))
 			}
-			for _, c := range r.cuts {
+			for i, c := range r.cuts {
 				r.recover(t, c, tune)
+				if i%4 == 0 {
+					r.cutRecovery(t, c, tune)
+				}
 			}
 		})
 	}

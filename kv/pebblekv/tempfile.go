@@ -21,10 +21,9 @@ type tempFile struct {
 func (f *tempFile) Close() error { return errors.Join(f.File.Close(), f.fs.Remove(f.path)) }
 
 func (e *engine) TempFile() (kv.TempFile, error) {
-	if err := e.enter(); err != nil {
-		return nil, err
+	if e.closed.Load() {
+		return nil, kv.ErrClosed
 	}
-	defer e.gate.RUnlock()
 	f, path, err := e.createTemp()
 	if err != nil {
 		return nil, err

@@ -24,6 +24,7 @@ func Run(t *testing.T, open func(*testing.T) Store) {
 	for name, test := range map[string]func(store){
 		"InvalidWrites":      testInvalidWrites,
 		"RangeClear":         testRangeClear,
+		"LargeTransaction":   testLargeTransaction,
 		"Seek":               testSeek,
 		"Expiry":             testExpiry,
 		"Close":              testClose,

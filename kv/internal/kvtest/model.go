@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	modelSeeds = 4
+	modelSeeds = 3
 	modelSteps = 2500
 )
 

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/sqld/sqld/kv"
 )
@@ -103,4 +104,30 @@ func (s store) latest(txn *kv.Txn) kv.Snapshot {
 	snapshot, err := txn.Latest()
 	s.ok(err)
 	return snapshot
+}
+
+// testLargeTransaction has writes of one key lie far apart in the transaction,
+// with values on both sides of any block size.
+func testLargeTransaction(s store) {
+	const rows = 60
+	value := func(row, round int) string { return strings.Repeat(fmt.Sprint(round), row*row*row) }
+	txn := s.begin(kv.ReadCommitted)
+	for round := range 3 {
+		for i := range rows {
+			if row := i * 7 % rows; round == 1 {
+				s.write(txn, fmt.Sprintf("%02d", row))
+			} else {
+				s.write(txn, fmt.Sprintf("%02d=%s", row, value(row, round)))
+			}
+		}
+	}
+	var want []string
+	for row := range rows {
+		want = append(want, fmt.Sprintf("%02d=%s", row, value(row, 2)))
+	}
+	before := s.dump(s.snapshot(txn))
+	s.commit(txn)
+	if all := strings.Join(want, " "); before != all || s.dump(s.now()) != all {
+		s.Error("the rows came back changed")
+	}
 }

@@ -9,7 +9,8 @@
 // Each of them is ordered by key and, within a key, newest first. Undoing
 // writes removes nothing: it marks their numbers as void.
 //
-// The bytes of an Entry stay valid until the buffer is Reset.
+// The bytes of an Entry stay valid until the next Put or, if it came from an
+// Iterator, until the buffer is Reset.
 package writeset
 
 import (
@@ -37,6 +38,13 @@ type Entry struct {
 	Key, Value []byte
 	Seq        Seq
 	Kind       Kind
+}
+
+// copyTo moves the entry's bytes to room, which it overwrites.
+func (e *Entry) copyTo(room *[]byte) {
+	n := len(e.Key)
+	*room = append(append((*room)[:0], e.Key...), e.Value...)
+	e.Key, e.Value = (*room)[:n:n], (*room)[n:]
 }
 
 // File holds a run. Closing it deletes it.
@@ -85,6 +93,8 @@ func (b *Buffer) Clears() span.Set { return b.clears }
 // Put records a write. If it fails, the buffer is as it was.
 func (b *Buffer) Put(kind Kind, key, value []byte) error {
 	if b.list.size() > b.spill.Limit && !b.list.empty() {
+		// They may lie in the list that is about to be overwritten.
+		key, value = bytes.Clone(key), bytes.Clone(value)
 		if err := b.flush(); err != nil {
 			return err
 		}
@@ -101,7 +111,8 @@ func (b *Buffer) ClearRange(begin, end []byte) {
 	b.clears = b.clears.Add(begin, end, b.seq)
 }
 
-// flush turns the skip list into a run. Open iterators keep the old list.
+// flush turns the skip list into a run. Iterators keep the old list; if there
+// was none, its memory serves again.
 func (b *Buffer) flush() error {
 	r, err := writeRun(b.spill, b.list, b.isUndone)
 	if err != nil {
@@ -110,7 +121,11 @@ func (b *Buffer) flush() error {
 	if r != nil {
 		b.runs = append(b.runs, r)
 	}
-	b.list = newSkipList(len(b.list.data)*9/8, len(b.list.nodes)*9/8)
+	if b.list.iterated {
+		b.list = newSkipList(len(b.list.data)*9/8, len(b.list.nodes)*9/8)
+	} else {
+		b.list.truncate()
+	}
 	return nil
 }
 

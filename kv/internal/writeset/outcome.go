@@ -32,9 +32,11 @@ func (b *Buffer) Outcome(key []byte, after Seq) (Outcome, error) {
 }
 
 // Outcomes visits the outcome of each key in order, except for keys whose last
-// write was followed by the clearing of their range.
+// write was followed by the clearing of their range. The outcome is borrowed for
+// the visit.
 func (b *Buffer) Outcomes(visit func(Outcome) error) error {
 	var o Outcome
+	var last, firstClear []byte
 	finish := func() error {
 		if o.Last.Seq == 0 || (len(b.clears) > 0 && b.clears.Find(o.Last.Key).Newest(maxSeq) > o.Last.Seq) {
 			return nil
@@ -51,6 +53,13 @@ func (b *Buffer) Outcomes(visit func(Outcome) error) error {
 			}
 			o = Outcome{}
 		}
+		switch {
+		case len(b.runs) == 0:
+		case o.Last.Seq == 0:
+			e.copyTo(&last)
+		case e.Kind == Clear:
+			e.copyTo(&firstClear)
+		}
 		o.add(e)
 		return nil
 	})
@@ -60,7 +69,8 @@ func (b *Buffer) Outcomes(visit func(Outcome) error) error {
 	return finish()
 }
 
-// entries visits every entry, by key and then newest first.
+// entries visits every entry, by key and then newest first. If there are runs,
+// its bytes are borrowed for the visit.
 func (b *Buffer) entries(visit func(Entry) error) error {
 	if len(b.runs) == 0 {
 		for n := b.list.next(none); n != none; n = b.list.next(n) {
@@ -72,6 +82,9 @@ func (b *Buffer) entries(visit func(Entry) error) error {
 	}
 	var m merge
 	for _, s := range b.sources(maxSeq) {
+		if c, ok := s.cursor.(*runCursor); ok {
+			c.streaming = true
+		}
 		if s.seek(nil, maxSeq) {
 			s.head = s.entry()
 			m.sources = append(m.sources, s)
@@ -104,6 +117,7 @@ func (b *Buffer) sources(seq Seq) []*source {
 		}
 	}
 	if !b.list.empty() && b.list.first <= seq {
+		b.list.iterated = true
 		sources = append(sources, &source{cursor: &listCursor{list: b.list}})
 	}
 	return sources

@@ -13,6 +13,8 @@ const (
 	blockSize = 8 << 10
 	// writeSize is how much of a run is gathered for one write to its file.
 	writeSize = 1 << 20
+	// windowSize is how much a streaming cursor reads at once.
+	windowSize = 128 << 10
 	// entryHeaderSize covers an entry's number, and its key's size with its kind.
 	entryHeaderSize = 12
 )
@@ -148,10 +150,16 @@ func atOrAfter(aKey []byte, aSeq Seq, bKey []byte, bSeq Seq) bool {
 type runCursor struct {
 	run     *run
 	block   int    // the one loaded, if data is set
-	data    []byte // never used again for another block, as entries point into it
+	data    []byte // entries point into it
 	ends    []byte
 	index   int // of the entry in the block
 	failure error
+
+	// A streaming cursor goes only forward, and its entries last only until it
+	// moves. It reads many blocks at a time, always into the same window.
+	streaming    bool
+	window       []byte
+	windowOffset int64
 }
 
 func (c *runCursor) count() int { return len(c.ends) / 4 }
@@ -161,12 +169,9 @@ func (c *runCursor) load(block int) bool {
 		return true
 	}
 	h := &c.run.blocks[block]
-	data := make([]byte, h.size)
-	n, err := c.run.file.ReadAt(data, h.offset)
-	if n == len(data) {
-		if err = nil; crc32.Checksum(data, castagnoli) != h.checksum {
-			err = errChecksum
-		}
+	data, err := c.read(h)
+	if err == nil && crc32.Checksum(data, castagnoli) != h.checksum {
+		err = errChecksum
 	}
 	if err != nil {
 		c.failure = fmt.Errorf("reading a spilled transaction: %w", err)
@@ -174,6 +179,34 @@ func (c *runCursor) load(block int) bool {
 	}
 	c.block, c.data, c.ends = block, data, data[h.size-4*h.count:]
 	return true
+}
+
+func (c *runCursor) read(h *blockHandle) ([]byte, error) {
+	size := int(h.size)
+	if !c.streaming {
+		return c.run.readAt(make([]byte, size), h.offset, size)
+	}
+	if begin := h.offset - c.windowOffset; begin+int64(size) <= int64(len(c.window)) {
+		return c.window[begin:][:size], nil
+	}
+	if cap(c.window) < size {
+		c.window = make([]byte, max(size, windowSize))
+	}
+	var err error
+	if c.window, err = c.run.readAt(c.window[:cap(c.window)], h.offset, size); err != nil {
+		return nil, err
+	}
+	c.windowOffset = h.offset
+	return c.window[:size], nil
+}
+
+// readAt fills as much of buf as the file has, which must be at least need.
+func (r *run) readAt(buf []byte, offset int64, need int) ([]byte, error) {
+	n, err := r.file.ReadAt(buf, offset)
+	if n < need {
+		return nil, err
+	}
+	return buf[:n], nil
 }
 
 func (c *runCursor) seek(key []byte, seq Seq) bool {

@@ -38,6 +38,8 @@ type skipList struct {
 	first  Seq // of the oldest entry, or maxSeq
 	count  int
 	random uint64
+	// iterated says that a cursor may still point into the list.
+	iterated bool
 	// finger has, for each level, the last node before the place last sought.
 	// Keys that ascend, or are read and then written, are found right beside it.
 	finger [maxHeight]node
@@ -57,6 +59,10 @@ func (l *skipList) reset() {
 		*l = *newSkipList(0, 0)
 		return
 	}
+	l.truncate()
+}
+
+func (l *skipList) truncate() {
 	*l = skipList{data: l.data[:0], nodes: l.nodes[:wordNext+maxHeight], height: 1, first: maxSeq, random: 1}
 	clear(l.nodes)
 }
