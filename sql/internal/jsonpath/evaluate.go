@@ -2,6 +2,7 @@ package jsonpath
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sqld/sqld/sql/internal/decimal"
 	"github.com/sqld/sqld/sql/internal/json"
@@ -239,6 +240,11 @@ func (e *evaluator) collect(items []item, n *node, s scope, unwrap bool) ([]item
 
 // exists stops at the first item, except that strict mode must find any error.
 func (e *evaluator) exists(n *node, s scope) (found bool, _ error) {
+	if e.lax && n.op == opSign && n.next == nil {
+		// One number is enough, whatever comes before it.
+		items, err := e.collect(nil, n.left, s, true)
+		return slices.ContainsFunc(items, func(it item) bool { return it.Kind() == json.Number }), err
+	}
 	err := e.produce(n, s, func(item) error {
 		if found = true; e.lax {
 			return errEnough

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
@@ -100,6 +101,38 @@ func (a *Array) Map(f func(Value) (Value, error)) (Value, error) {
 		}
 	}
 	return NewArray(a.Dims, elems), nil
+}
+
+// room is memory that the arrays in a run of appends share. Each slot is
+// claimed once, so no array ever sees one of its elements change.
+type room struct {
+	slots   []Value
+	claimed atomic.Int64
+}
+
+// Append returns a, which has at most one dimension, with one more element.
+// Appending to the result of the last append takes constant time on average.
+func (a *Array) Append(elem Value) (Value, error) {
+	const worthSharing = 32
+	n := len(a.Elems)
+	grown := &Array{Dims: []Dim{{Lower: 1, Len: int32(n + 1)}}, room: a.room}
+	if n > 0 {
+		grown.Dims[0].Lower = a.Dims[0].Lower
+	}
+	if _, err := CountElems(grown.Dims); err != nil {
+		return Null, err
+	}
+	if n < worthSharing {
+		grown.Elems = slices.Concat(a.Elems, []Value{elem})
+		return NewObject(grown), nil
+	}
+	if r := a.room; r == nil || n == len(r.slots) || !r.claimed.CompareAndSwap(int64(n), int64(n+1)) {
+		grown.room = &room{slots: make([]Value, n+n/4)}
+		grown.room.claimed.Store(int64(copy(grown.room.slots, a.Elems) + 1))
+	}
+	grown.Elems = grown.room.slots[: n+1 : n+1]
+	grown.Elems[n] = elem
+	return NewObject(grown), nil
 }
 
 // HasNulls reports whether any element is NULL.

@@ -167,6 +167,9 @@ func (s *arrayScanner) scanList(depth int) error {
 			return err
 		}
 	}
+	if count == 0 && depth > 1 {
+		return s.malformed(`Unexpected "}" character.`)
+	}
 	if n := s.lens[depth-1]; n >= 0 && n != count {
 		return s.malformed("Multidimensional arrays must have sub-arrays with matching dimensions.")
 	}

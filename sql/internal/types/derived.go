@@ -59,6 +59,9 @@ type Array struct {
 	Dims []Dim
 	// Elems are in row-major order.
 	Elems []Value
+
+	// room is set if Elems is the start of a longer slice that Append may fill.
+	room *room
 }
 
 // Dim is one dimension of an array.

@@ -93,3 +93,26 @@ func TestLabelKeysAlwaysHaveRoomBetween(t *testing.T) {
 		}
 	}
 }
+
+func TestAppendsThatShareMemoryStayApart(t *testing.T) {
+	appended := func(list types.Value, n int) types.Value {
+		v, err := list.Array().Append(types.NewInt(int64(n)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return v
+	}
+	list := types.NewList(nil)
+	for n := range 200 {
+		next := appended(list, n)
+		if branch := appended(list, -1).Array().Elems; len(branch) != n+1 || branch[n].Int() != -1 {
+			t.Fatalf("a second append to %d elements is lost", n)
+		}
+		list = next
+	}
+	for n, v := range list.Array().Elems {
+		if v.Int() != int64(n) {
+			t.Fatalf("element %d is %d", n, v.Int())
+		}
+	}
+}

@@ -100,6 +100,11 @@ func eachRun(dims []Dim, spans []span, base int, visit func(start, end int)) {
 
 // SetArrayElem returns array, which may be NULL, after array[i][j]... = elem.
 func SetArrayElem(array Value, indexes []Value, elem Value) (Value, error) {
+	if len(indexes) == 1 && !array.IsNull() && !indexes[0].IsNull() {
+		if a := array.Array(); len(a.Dims) == 1 && indexes[0].Int() == int64(a.Dims[0].Upper())+1 {
+			return a.Append(elem)
+		}
+	}
 	bounds := make([]Bounds, len(indexes))
 	for i, index := range indexes {
 		bounds[i] = Bounds{Lower: index, Upper: index}

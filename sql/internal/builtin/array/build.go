@@ -11,8 +11,10 @@ import (
 
 func init() {
 	fn.Operator("||", fn.Immutable("array_append(anycompatiblearray, anycompatible) anycompatiblearray", fn.Of2(func(array, elem types.Value) (types.Value, error) {
-		a := orEmpty(array)
-		return grow(a, slices.Concat(a.Elems, []types.Value{elem}))
+		if a := orEmpty(array); len(a.Dims) <= 1 {
+			return a.Append(elem)
+		}
+		return types.Null, notAList()
 	})).AcceptNulls())
 	fn.Operator("||", fn.Immutable("array_prepend(anycompatible, anycompatiblearray) anycompatiblearray", fn.Of2(func(elem, array types.Value) (types.Value, error) {
 		a := orEmpty(array)
@@ -41,7 +43,11 @@ func grow(a *types.Array, elems []types.Value) (types.Value, error) {
 	case 1:
 		return checked([]types.Dim{{Lower: a.Dims[0].Lower, Len: int32(len(elems))}}, elems)
 	}
-	return types.Null, pgerror.New(pgerror.DataException, "argument must be empty or one-dimensional array")
+	return types.Null, notAList()
+}
+
+func notAList() error {
+	return pgerror.New(pgerror.DataException, "argument must be empty or one-dimensional array")
 }
 
 // concatenate joins arrays along their first dimension. One with a dimension

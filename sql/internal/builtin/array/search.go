@@ -19,6 +19,14 @@ func init() {
 	fn.Immutable("btarraycmp(anyarray, anyarray) int4", comparing(func(t *types.Type, args []types.Value) (types.Value, error) {
 		return types.NewInt(int64(t.Compare(args[0], args[1]))), nil
 	}))
+	for name, direction := range map[string]int{"larger": 1, "smaller": -1} {
+		fn.Immutable("array_"+name+"(anyarray, anyarray) anyarray", comparing(func(t *types.Type, args []types.Value) (types.Value, error) {
+			if t.Compare(args[0], args[1])*direction > 0 {
+				return args[0], nil
+			}
+			return args[1], nil
+		}))
+	}
 	fn.Operator("@>", fn.Immutable("arraycontains(anyarray, anyarray) bool", setTest(func(elem *types.Type, a, b []types.Value) bool { return !anyMember(elem, b, a, false) })))
 	fn.Operator("<@", fn.Immutable("arraycontained(anyarray, anyarray) bool", setTest(func(elem *types.Type, a, b []types.Value) bool { return !anyMember(elem, a, b, false) })))
 	fn.Operator("&&", fn.Immutable("arrayoverlap(anyarray, anyarray) bool", setTest(func(elem *types.Type, a, b []types.Value) bool { return anyMember(elem, a, b, true) })))

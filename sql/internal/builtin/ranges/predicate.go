@@ -31,6 +31,11 @@ func init() {
 		fn.Comparisons(left+"_", "any"+left, "any"+left)
 		fn.Operator("@>", fn.Immutable(fmt.Sprintf("%s_contains_elem(any%[1]s, anyelement) bool", left), containsElement(0, 1)))
 		fn.Operator("<@", fn.Immutable(fmt.Sprintf("elem_contained_by_%s(anyelement, any%[1]s) bool", left), containsElement(1, 0)))
+		fn.Immutable(fmt.Sprintf("%s_cmp(any%[1]s, any%[1]s) int4", left), fn.PerSite(func(site *fn.Site) fn.Call {
+			return func(_ *types.Env, args []types.Value) (types.Value, error) {
+				return types.NewInt(int64(site.Args[0].Compare(args[0], args[1]))), nil
+			}
+		}))
 		declareBounds("any" + left)
 		for _, right := range kinds {
 			suffix := "_" + right
