@@ -198,7 +198,7 @@ func (d *decoder) number(text string, leadingDate bool) error {
 // labelled reads a number that follows its unit, as in y2001m02d04 or j2451187.5.
 func (d *decoder) labelled(text string) error {
 	unit := d.label
-	d.label = noUnit
+	d.label, d.seen = noUnit, d.seen&^hasSpecial
 	n, rest, err := cutInt32(text)
 	if err != nil {
 		return err

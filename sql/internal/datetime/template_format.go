@@ -112,7 +112,7 @@ func (n *node) appendNumber(dst []byte, value int) []byte {
 	p := n.pattern
 	switch {
 	case p.name == "Y,YYY":
-		dst = appendPadded(append(appendPadded(dst, value/1000, 1), ','), value%1000, 3)
+		dst = appendPadded(append(appendPadded(dst, value/1000, 1), ','), value%1000, 3-min(1, max(0, -value%1000)))
 	case p.slot == slotMilli || p.slot == slotMicro:
 		dst = appendPadded(dst, value, p.digits-min(1, max(0, -value)))
 	case n.compact || p.slot == slotDaySecond:
