@@ -39,8 +39,11 @@ type Write struct {
 	// are the row as it was written or deleted, for Checks and Returning.
 	New         []*Column
 	NewTableOID *Column
-	Checks      []ViewCheck
-	Returning   []*Target
+	// NewXmax is the system column xmax of an INSERT's row. It is zero unless
+	// OnConflict updated the row, which is how clients tell the two apart.
+	NewXmax   *Column
+	Checks    []ViewCheck
+	Returning []*Target
 }
 
 // Outputs implements Statement.

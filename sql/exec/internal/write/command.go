@@ -28,6 +28,8 @@ type command struct {
 type written struct {
 	table *table
 	row   Row
+	// conflicted says that an INSERT updated the row instead.
+	conflicted bool
 }
 
 // begin fires the BEFORE STATEMENT triggers.
@@ -91,7 +93,7 @@ func (c *command) admit(row Row) (written, error) {
 	if err != nil {
 		return written{}, err
 	}
-	return written{t, row}, nil
+	return written{table: t, row: row}, nil
 }
 
 // checkStaysInPartition refuses a row that a trigger of the partitioned table has led astray.
@@ -115,7 +117,7 @@ func (c *command) update(t *table, id rowstore.RowID, old, new Row) (written, er
 		return written{}, err
 	}
 	if t.writer == nil {
-		return written{t, new}, nil
+		return written{table: t, row: new}, nil
 	}
 	if err := t.generate(new); err != nil {
 		return written{}, err
@@ -139,7 +141,7 @@ func (c *command) update(t *table, id rowstore.RowID, old, new Row) (written, er
 		return written{}, t.explain(err, new)
 	}
 	t.remember(id)
-	return written{t, new}, t.record(change{catalog.OnUpdate, old, new, c.set, c.updates})
+	return written{table: t, row: new}, t.record(change{catalog.OnUpdate, old, new, c.set, c.updates})
 }
 
 // move is an update that takes a row to another partition. Row triggers see a
@@ -196,13 +198,13 @@ func (c *command) delete(t *table, id rowstore.RowID, old Row) (written, error) 
 		return written{}, err
 	}
 	if t.writer == nil {
-		return written{t, old}, nil
+		return written{table: t, row: old}, nil
 	}
 	if err := t.writer.Delete(id, old); err != nil {
 		return written{}, err
 	}
 	t.remember(id)
-	return written{t, old}, t.record(change{op: catalog.OnDelete, old: old, batch: c.deletes})
+	return written{table: t, row: old}, t.record(change{op: catalog.OnDelete, old: old, batch: c.deletes})
 }
 
 // fireBeforeChange is fireBefore for a stored row, which the triggers must leave as it is.

@@ -166,5 +166,6 @@ func (c *onConflict) resolve(snap kv.Snapshot, id rowstore.RowID) (w written, se
 		return w, true, err
 	}
 	w, err = c.cmd.update(t, id, c.existing, t.adopt(target, c.newRow))
+	w.conflicted = true
 	return w, true, err
 }

@@ -23,8 +23,8 @@ type operator struct {
 
 	frame run.Row
 	// The places in the frame of the target's row before and after the write.
-	old, new                     []int
-	rowID, tableOID, newTableOID int
+	old, new                              []int
+	rowID, tableOID, newTableOID, newXmax int
 
 	where     eval.Test
 	actions   []*action
@@ -44,7 +44,7 @@ func (e *Engine) Write(scope *eval.Scope, n *plan.Write, input run.Operator) run
 	layout := frameLayout(slices.Clone(n.Input.Outputs()))
 	o.old, o.new = layout.places(spec.Target.Columns), layout.places(spec.New)
 	o.rowID, o.tableOID = layout.place(spec.Target.RowID), layout.place(spec.Target.TableOID)
-	o.newTableOID = layout.place(spec.NewTableOID)
+	o.newTableOID, o.newXmax = layout.place(spec.NewTableOID), layout.place(spec.NewXmax)
 	for _, a := range spec.Actions {
 		o.actions = append(o.actions, o.newAction(scope, &layout, a))
 	}
@@ -162,6 +162,7 @@ func (o *operator) apply() (written, tree.Command, error) {
 // report tests the views' check options on a row that has been written, and computes RETURNING.
 func (o *operator) report(w written, op tree.Command) error {
 	o.setFrame(o.new, o.cmd.target.adopt(w.table, w.row))
+	o.frame[o.newXmax] = types.NewBool(w.conflicted)
 	o.frame[o.newTableOID] = types.NewInt(int64(w.table.OID))
 	for i, test := range o.checks {
 		if op == tree.Delete {

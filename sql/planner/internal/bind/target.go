@@ -70,7 +70,7 @@ func (b *Binder) target(w *tree.Write, n *pg.RangeVar) *target {
 	if w.Command != tree.Insert || r.Kind != catalog.View {
 		b.expand(w.Target, partitions, tree.RowExclusive)
 	}
-	w.New = copyRow(w.Target.Columns)
+	w.New, w.NewXmax = copyRow(w.Target.Columns), &tree.Column{Name: "xmax", Type: types.XID}
 	if w.Target.TableOID != nil {
 		w.NewTableOID = copyRow([]*tree.Column{w.Target.TableOID})[0]
 	}
@@ -247,7 +247,9 @@ func (b *Binder) descend(t *target, from, position int, command tree.Command) in
 }
 
 // stored returns the definition of a column of the changed table.
-func (t *target) stored(position int) *catalog.Column { return t.layers[len(t.layers)-1].columns[position] }
+func (t *target) stored(position int) *catalog.Column {
+	return t.layers[len(t.layers)-1].columns[position]
+}
 
 // insertDefault returns the value of a column of the changed table that an
 // INSERT leaves out: the default of the topmost layer that has one.

@@ -67,8 +67,8 @@ func (b *Binder) currentOf(t *target, n *pg.CurrentOfExpr) *tree.Expr {
 	if t.layers[0].relation.Kind == catalog.View {
 		b.raise(pgerror.Unsupported("WHERE CURRENT OF on a view"), nowhere)
 	}
-	if len(fn.Functions("current_of")) == 0 || t.write.Target.Partitions != nil {
-		b.raise(pgerror.Unsupported("WHERE CURRENT OF"), nowhere)
+	if t.write.Target.Partitions != nil {
+		b.raise(pgerror.Unsupported("WHERE CURRENT OF on a partitioned table"), nowhere)
 	}
 	cursor := tree.NewConst(types.Text, types.NewText(n.CursorName))
 	if v, _ := b.variable([]string{n.CursorName}, nowhere); v != nil && v.Type.Is(types.RefCursor) {
@@ -87,6 +87,9 @@ func (b *Binder) returning(t *target, nodes []*pg.Node) {
 	l, w := b.level, t.write
 	saved := l.items
 	written, _ := b.rowItem(t, t.name, w.New, nil, w.NewTableOID)
+	if xmax := b.columnOf(written, "xmax", nowhere); xmax != nil && xmax.expr == nil && w.Command == tree.Insert {
+		xmax.expr = w.NewXmax.Ref()
+	}
 	l.items = append([]*item{written}, saved[min(1, len(saved)):]...)
 	if w.Returning = b.targets(nodes, returning); len(w.Returning) == 0 {
 		b.fail(locate(nodes[0]), pgerror.SyntaxError, "RETURNING must have at least one column")
@@ -121,8 +124,8 @@ func (b *Binder) update(t *target, nodes []*pg.Node) *tree.Action {
 		switch {
 		case value != nil:
 			a.Values[i] = b.assign(cmp.Or(a.Values[i], t.write.Target.Columns[i].Ref()), n, func(t *types.Type) *tree.Expr {
-return b.assignable(value, t, n)
-})
+				return b.assignable(value, t, n)
+			})
 			if stored.Generated || stored.Identity == catalog.IdentityAlways {
 				b.fail(n.Location, pgerror.GeneratedAlways, `column "%s" can only be updated to DEFAULT`, stored.Name)
 			}
