@@ -9,6 +9,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // target is the relation that a write names, with the way down to the one that it changes.
