@@ -5,7 +5,7 @@ export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -DHAVE_STRCHRNUL
 endif
 endif
 
-.PHONY: build run test lint
+.PHONY: build run test lint bench
 
 build:
 	go build -o bin/sqld ./cmd/sqld
@@ -20,3 +20,7 @@ test:
 lint:
 	golangci-lint run ./...
 	go vet ./...
+
+# Needs PostgreSQL, pgbench and sysbench. Choose workloads with: make bench FLAGS='pgbench reports'
+bench: build
+	go run ./test/bench $(FLAGS)
