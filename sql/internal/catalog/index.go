@@ -52,7 +52,7 @@ type Key struct {
 func (*Index) Class() Class { return ClassRelation }
 
 // Scannable reports whether the index holds its rows in key order, so that a plan may read it.
-func (x *Index) Scannable() bool { return x.Clustered || x.Storage != 0 && !x.Unreadable }
+func (x *Index) Scannable() bool { return x.Clustered || x.Readable() && x.Shape() == Ordered }
 
 // KeyColumns returns the column id of each key, zero for an expression.
 func (x *Index) KeyColumns() []int {

@@ -62,6 +62,12 @@ func (d *describer) describe(s *step) {
 	switch n := s.node.(type) {
 	case *plan.Scan:
 		d.scan(s, n, nil)
+	case *plan.TotalsScan:
+		d.span(s, "Totals Scan", n.Table, n.Index, n.Span)
+	case *plan.RankCount:
+		d.span(s, "Rank Count", n.Table, n.Index, n.Span)
+	case *plan.TermScan:
+		d.terms(s, n)
 	case *plan.Fetch:
 		s.on("Fetch", n.Table)
 	case *plan.MappedRangeScan:

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/tree"
 )
@@ -49,8 +50,26 @@ func (d *describer) scan(s *step, n *plan.Scan, mapped []string) {
 	}
 	s.on(kind, n.Table)
 	s.add("Index Cond", conjunction(tests))
+	s.add("Skip", d.expr(n.Skip))
 	d.qualify = d.verbose
 	s.add("Filter", d.expr(n.Filter))
+}
+
+// span describes another kind of reading of a span of an index.
+func (d *describer) span(s *step, kind string, t *tree.Table, x *catalog.Index, span plan.Span) {
+	d.scan(s, &plan.Scan{Table: t, Index: x, Span: span}, nil)
+	s.on(kind, t)
+}
+
+func (d *describer) terms(s *step, n *plan.TermScan) {
+	x := n.Table.Indexes[slices.IndexFunc(n.Table.Indexes, func(x *tree.Index) bool { return x.Index == n.Index })]
+	var tests []string
+	for _, p := range n.Probes {
+		tests = append(tests, fmt.Sprintf("(%s %s %s)", d.expr(x.Exprs[p.Key]), p.Operator, d.expr(p.Operand)))
+	}
+	s.index = x.Name
+	s.on("Term Scan", n.Table)
+	s.add("Index Cond", conjunction(tests))
 }
 
 func (d *describer) mapped(s *step, n *plan.MappedRangeScan) {

@@ -29,6 +29,9 @@ type Scan struct {
 	Index   *catalog.Index
 	Span    Span
 	Reverse bool
+	// Skip, if set, is an OFFSET into the span. The index must be a rank index,
+	// and the span one range.
+	Skip *tree.Expr
 	// Filter is optional, and reads Columns.
 	Filter *tree.Expr
 }

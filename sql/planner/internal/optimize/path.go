@@ -184,14 +184,17 @@ func (o *optimizer) read(p *path, needed columns, want required) []candidate {
 	return leaf(p.cost(reverse, want.share), func() plan.Node { return o.scan(p, needed, reverse) })
 }
 
-func (o *optimizer) scan(p *path, needed columns, reverse bool) *plan.Scan {
-	span := plan.Span{
-		Prefix: logical.Map(p.span.Prefix, func(m plan.Match) plan.Match { return plan.Match{Value: o.emitOnce(m.Value), Any: m.Any} }),
-		Lower:  plan.Bound{Value: o.emitOnce(p.span.Lower.Value), Inclusive: p.span.Lower.Inclusive},
-		Upper:  plan.Bound{Value: o.emitOnce(p.span.Upper.Value), Inclusive: p.span.Upper.Inclusive},
+func (o *optimizer) emitSpan(s plan.Span) plan.Span {
+	return plan.Span{
+		Prefix: logical.Map(s.Prefix, func(m plan.Match) plan.Match { return plan.Match{Value: o.emitOnce(m.Value), Any: m.Any} }),
+		Lower:  plan.Bound{Value: o.emitOnce(s.Lower.Value), Inclusive: s.Lower.Inclusive},
+		Upper:  plan.Bound{Value: o.emitOnce(s.Upper.Value), Inclusive: s.Upper.Inclusive},
 	}
+}
+
+func (o *optimizer) scan(p *path, needed columns, reverse bool) *plan.Scan {
 	return &plan.Scan{
 		Leaf:  plan.Leaf{Estimate: plan.Estimate{Rows: p.reads, Cost: p.cost(reverse, 1)}, Columns: needed.With(p.tested()...)},
-		Table: p.table, Index: p.index, Span: span, Reverse: reverse, Filter: o.emitTests(p.residual),
+		Table: p.table, Index: p.index, Span: o.emitSpan(p.span), Reverse: reverse, Filter: o.emitTests(p.residual),
 	}
 }

@@ -1,0 +1,47 @@
+package catalog
+
+// The access methods that PostgreSQL lacks.
+const (
+	MethodCount        = "count"
+	MethodCountNonNull = "count_non_null"
+	MethodSum          = "sum"
+	MethodCountUpdates = "count_updates"
+	MethodMaxEver      = "max_ever"
+	MethodMinEver      = "min_ever"
+	MethodRank         = "rank"
+	MethodVersion      = "version"
+)
+
+// Shape is what an index holds, which decides how it is written and read.
+type Shape uint8
+
+const (
+	// Ordered is an entry for each row, in key order.
+	Ordered Shape = iota
+	// Inverted is the rows that have each term.
+	Inverted
+	// Totals is counts, and perhaps a sum, for each key that some row has.
+	Totals
+	// History is one value for each key that a row has ever had.
+	History
+	// Feed is the changes to rows, in commit order.
+	Feed
+)
+
+// Shape returns that of x's method.
+func (x *Index) Shape() Shape {
+	switch x.Method {
+	case "gin", "gist", "spgist":
+		return Inverted
+	case MethodCount, MethodCountNonNull, MethodSum:
+		return Totals
+	case MethodCountUpdates, MethodMaxEver, MethodMinEver:
+		return History
+	case MethodVersion:
+		return Feed
+	}
+	return Ordered
+}
+
+// Readable reports whether x has storage of its own that a plan may read.
+func (x *Index) Readable() bool { return x.Storage != 0 && !x.Unreadable }
