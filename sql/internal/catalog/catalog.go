@@ -128,6 +128,11 @@ func (c *Catalog) Cast(source, target OID) *Cast {
 	return find(named[*Cast](c.local, ClassCast, source, ""), func(k *Cast) bool { return k.Target.OID == target })
 }
 
+// DefaultACL returns the default privileges of a role's objects of one kind, in a schema or, for zero, anywhere.
+func (c *Catalog) DefaultACL(role, schema OID, kind ACLKind) *DefaultACL {
+	return find(named[*DefaultACL](c.local, ClassDefaultACL, role, string(kind)), func(d *DefaultACL) bool { return d.Schema == schema })
+}
+
 // All yields every object of type T, built-in relations included: first the
 // shared ones and then the local ones, each in OID order. T may be Object or Root.
 func All[T Object](c *Catalog) iter.Seq[T] {

@@ -50,6 +50,17 @@ type Extension struct {
 	Version string
 }
 
+// AvailableExtensions are those that CREATE EXTENSION knows. One with a Schema can be nowhere else.
+var AvailableExtensions = []Extension{
+	{Header{Name: "btree_gin", Comment: "support for indexing common datatypes in GIN"}, "1.3"},
+	{Header{Name: "btree_gist", Comment: "support for indexing common datatypes in GiST"}, "1.7"},
+	{Header{Name: "citext", Comment: "data type for case-insensitive character strings"}, "1.6"},
+	{Header{Name: "pg_trgm", Comment: "text similarity measurement and index searching based on trigrams"}, "1.6"},
+	{Header{Name: "pgcrypto", Comment: "cryptographic functions"}, "1.3"},
+	{Header{Name: "plpgsql", Schema: PgCatalog, Comment: "PL/pgSQL procedural language"}, "1.0"},
+	{Header{Name: "uuid-ossp", Comment: "generate universally unique identifiers (UUIDs)"}, "1.1"},
+}
+
 // DefaultACL records ALTER DEFAULT PRIVILEGES: what objects created by Owner
 // get. With a Schema, ACL adds to the defaults; without, it replaces them.
 type DefaultACL struct {

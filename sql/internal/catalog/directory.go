@@ -30,12 +30,14 @@ type Name struct {
 	Name   string
 }
 
-// NameOf returns the name under which o is found. Triggers, defaults and default ACLs have none.
+// NameOf returns the name under which o is found. Triggers and defaults have none.
 func NameOf(o Object) (Name, bool) {
 	h := o.Head()
 	switch o := o.(type) {
-	case *Trigger, *Default, *DefaultACL:
+	case *Trigger, *Default:
 		return Name{}, false
+	case *DefaultACL:
+		return Name{ClassDefaultACL, h.Owner, string(o.Kind)}, true
 	case *Extension:
 		return Name{ClassExtension, 0, h.Name}, true
 	case *Cast:

@@ -3,6 +3,7 @@ package catalog
 import (
 	"slices"
 
+	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -153,6 +154,17 @@ type SequenceOptions struct {
 	// OwnedBy is the column that the sequence is dropped with, if any.
 	OwnedBy  Address `json:",omitzero"`
 	Identity bool    `json:",omitzero"` // it implements the identity of that column
+}
+
+// CheckValue fails unless n is within the limits. The clause is the one that gave n.
+func (s *SequenceOptions) CheckValue(clause string, n int64) error {
+	switch {
+	case n < s.Min:
+		return pgerror.New(pgerror.InvalidParameterValue, "%s value (%d) cannot be less than MINVALUE (%d)", clause, n, s.Min)
+	case n > s.Max:
+		return pgerror.New(pgerror.InvalidParameterValue, "%s value (%d) cannot be greater than MAXVALUE (%d)", clause, n, s.Max)
+	}
+	return nil
 }
 
 // Class implements Object.

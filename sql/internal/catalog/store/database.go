@@ -61,11 +61,11 @@ func (s *Session) releaseDatabases() {
 	s.seized = nil
 }
 
-// CopyDatabase gives a new database the objects of a seized template, and returns them.
-func (s *Session) CopyDatabase(txn *kv.Txn, template, to catalog.OID) ([]catalog.Root, error) {
+// CopyDatabase gives a new database the objects of a seized template.
+func (s *Session) CopyDatabase(txn *kv.Txn, template, to catalog.OID) error {
 	c, err := s.store.Committed(template)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	var roots []catalog.Root
 	for root := range catalog.All[catalog.Root](c) {
@@ -74,7 +74,7 @@ func (s *Session) CopyDatabase(txn *kv.Txn, template, to catalog.OID) ([]catalog
 		}
 	}
 	if err := write(txn, to, roots...); err != nil {
-		return nil, err
+		return err
 	}
-	return roots, stamp(txn, to)
+	return stamp(txn, to)
 }

@@ -114,14 +114,10 @@ func newDependencies(c *catalog.Catalog, root catalog.Root) []catalog.OID {
 
 func (s *Session) reserveName(requests []Request, c *catalog.Catalog, o catalog.Object) []Request {
 	name, ok := catalog.NameOf(o)
-	old := c.Object(o.Head().OID)
-	if acl, isACL := o.(*catalog.DefaultACL); isACL && old == nil {
-		name, ok = catalog.Name{Class: acl.Class(), Schema: acl.Owner}, true
-	}
 	if !ok {
 		return requests
 	}
-	if old != nil {
+	if old := c.Object(o.Head().OID); old != nil {
 		if oldName, _ := catalog.NameOf(old); oldName == name {
 			return requests
 		}

@@ -156,6 +156,11 @@ func (s *Session) Apply(puts []catalog.Root, drops []catalog.OID) {
 // Edited reports whether the open transaction has changed the catalog.
 func (s *Session) Edited() bool { return len(s.edits) > 0 }
 
+// HasTemporary reports whether the session has temporary objects. The call is cheap.
+func (s *Session) HasTemporary() bool {
+	return len(s.temporary)+len(s.edits) > 0 && s.Catalog().HasTemporary()
+}
+
 // Savepoint is a point in the edits of a transaction.
 type Savepoint int
 

@@ -1,0 +1,246 @@
+package ddl
+
+import (
+	"slices"
+
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/change"
+	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/planner/internal/bind"
+)
+
+// work is what a statement says about a relation's rows, beyond its new definition.
+type work struct {
+	// values has, by column id, expressions over source that give a column new values.
+	values map[int]*tree.Expr
+	source *tree.Table
+	// retyped lists the columns that have a new type.
+	retyped []int
+	// generate lists the generated columns that must be computed.
+	generate []int
+	// rewrite moves the rows to new storage, and empty leaves them behind.
+	rewrite, empty bool
+	// load fills the table from elsewhere; only its source is set.
+	load *change.Load
+	// recheck lists constraints that held before but may not now.
+	recheck []catalog.OID
+	// reroute says that the rows may not belong in this partition.
+	reroute bool
+	// sequence gives a sequence a value other than the one that it has.
+	sequence *change.SetSequence
+}
+
+func (p *planner) workOn(r *catalog.Relation) *work {
+	if p.work[r.OID] == nil {
+		p.work[r.OID], p.touched = &work{values: map[int]*tree.Expr{}}, append(p.touched, r.OID)
+	}
+	return p.work[r.OID]
+}
+
+// oldRows returns r as it was before the statement, for expressions that read its stored rows.
+func (p *planner) oldRows(r *catalog.Relation) *tree.Table {
+	w := p.workOn(r)
+	if w.source == nil {
+		w.source = must(bind.New(p.base, p.Env, tree.Inputs{}).Table(p.base.Relation(r.OID), ""))
+	}
+	return w.source
+}
+
+func (p *planner) table(r *catalog.Relation) *tree.Table { return must(p.binder().Table(r, "")) }
+
+// finish completes the script from the difference between the two catalogs.
+func (p *planner) finish() {
+	touched := slices.Compact(slices.Sorted(slices.Values(p.touched)))
+	var relations []*catalog.Relation
+	for _, oid := range touched {
+		if r := p.cat.Relation(oid); r != nil {
+			relations = append(relations, p.allocate(p.base.Relation(oid), r))
+		}
+	}
+	// Defaults draw on sequences, and foreign keys read the rows of other tables.
+	for _, phase := range []func(old, r *catalog.Relation){p.setSequence, p.fill, p.verifyForeignKeys} {
+		for _, r := range relations {
+			phase(p.base.Relation(r.OID), current(p, r))
+		}
+	}
+	p.script.Steps = append(p.script.Steps, p.last...)
+	for _, oid := range touched {
+		root, _ := p.cat.Object(oid).(catalog.Root)
+		switch old := p.base.Object(oid); {
+		case root != nil && root != old:
+			p.forbidTemporaryDependency(root)
+			p.script.Puts = append(p.script.Puts, root)
+		case root == nil && old != nil:
+			p.script.Drops = append(p.script.Drops, oid)
+		}
+		p.free(p.base.Relation(oid), p.cat.Relation(oid))
+	}
+}
+
+func (p *planner) forbidTemporaryDependency(root catalog.Root) {
+	if catalog.IsTemporary(root) {
+		return
+	}
+	for _, dep := range catalog.Dependencies(root) {
+		if on := p.cat.RootOf(dep.On.OID); on != nil && catalog.IsTemporary(on) {
+			panic(pgerror.Unsupported("a dependency of permanent %s on temporary %s", p.describe(root), p.describe(on)))
+		}
+	}
+}
+
+// allocate gives r the storage that it lacks, or all new storage if its rows must move.
+func (p *planner) allocate(old, r *catalog.Relation) *catalog.Relation {
+	w := p.workOn(r)
+	keepsRows := r.Kind == catalog.Table || r.Kind == catalog.MaterializedView
+	r = catalog.Clone(r)
+	for _, x := range r.Indexes {
+		x.Clustered = keepsRows && x.Primary && !x.Deferrable
+	}
+	if old != nil && keepsRows {
+		w.rewrite = w.rewrite || len(w.values)+len(w.generate) > 0 || oidOf(old.ClusteredIndex()) != oidOf(r.ClusteredIndex())
+	}
+	moves := old == nil || w.rewrite || w.empty || w.load != nil || w.sequence != nil
+	changed := moves
+	if moves && (keepsRows || r.Kind == catalog.Sequence) {
+		r.Storage = must(p.host.NewStorage())
+		p.lock(r, kv.AccessExclusive)
+		for _, col := range r.Columns {
+			if w.empty || w.load != nil {
+				col.Missing = types.Null
+			}
+		}
+	}
+	for _, x := range r.Indexes {
+		switch {
+		case !keepsRows || x.Clustered || !isOrdered(x.Method):
+			x.Storage = 0
+		case moves || x.Storage == 0:
+			x.Storage, changed = must(p.host.NewStorage()), true
+			p.lock(r, kv.Share)
+		}
+	}
+	if changed {
+		p.put(r)
+	}
+	return r
+}
+
+func oidOf(x *catalog.Index) catalog.OID {
+	if x == nil {
+		return 0
+	}
+	return x.OID
+}
+
+func (p *planner) free(old, r *catalog.Relation) {
+	if old == nil {
+		return
+	}
+	for _, id := range old.Storages() {
+		if r == nil || !slices.Contains(r.Storages(), id) {
+			p.script.Steps = append(p.script.Steps, change.Free{Storage: id})
+		}
+	}
+}
+
+func (p *planner) setSequence(old, r *catalog.Relation) {
+	if r.Kind != catalog.Sequence || old != nil && old.Storage == r.Storage {
+		return
+	}
+	step := change.SetSequence{Next: r.Sequence.Start}
+	if s := p.workOn(r).sequence; s != nil {
+		step = *s
+	}
+	step.Sequence = r
+	p.script.Steps = append(p.script.Steps, step)
+}
+
+// fill plans the one pass over a table's rows that moves or verifies them, and builds its new indexes.
+func (p *planner) fill(old, r *catalog.Relation) {
+	w := p.workOn(r)
+	if !r.HasRows() || w.load == nil && (old == nil || w.empty) {
+		return
+	}
+	table := p.table(r)
+	tests := p.rowTests(old, table)
+	if w.load != nil || w.rewrite {
+		load := w.load
+		if load == nil {
+			load = &change.Load{Source: p.rewritten(r), Generated: p.generated(table, w.generate)}
+		}
+		load.Table, load.Tests = table, tests
+		p.script.Steps = append(p.script.Steps, *load)
+		return
+	}
+	for _, x := range table.Indexes {
+		if before := old.Index(x.OID); x.Storage != 0 && (before == nil || before.Storage != x.Storage) {
+			p.script.Steps = append(p.script.Steps, change.BuildIndex{Table: table, Index: x})
+		}
+	}
+	if len(tests) > 0 {
+		p.script.Steps = append(p.script.Steps, verification(table, tests))
+	}
+}
+
+// rewritten returns the plan that turns the old rows of r into new ones.
+func (p *planner) rewritten(r *catalog.Relation) plan.Node {
+	source, values := p.oldRows(r), p.workOn(r).values
+	project := &plan.Project{}
+	for _, col := range r.LiveColumns() {
+		e := values[col.ID]
+		if e == nil {
+			e = tree.NewConst(col.Type, col.Missing)
+			if old := columnOf(source, col.ID); old != nil {
+				e = old.Ref()
+			}
+		}
+		project.Columns = append(project.Columns, &tree.Column{Name: col.Name, Type: col.Type})
+		project.Exprs = append(project.Exprs, e)
+	}
+	scan := scanFor(source, project.Exprs)
+	if slices.EqualFunc(scan.Columns, project.Exprs, func(c *tree.Column, e *tree.Expr) bool { return e.Column() == c }) {
+		return scan
+	}
+	project.Input = scan
+	return project
+}
+
+func (p *planner) generated(table *tree.Table, ids []int) []*tree.Expr {
+	if len(ids) == 0 {
+		return nil
+	}
+	b := p.binder()
+	exprs := make([]*tree.Expr, len(table.Columns))
+	for i, c := range table.Columns {
+		if col := table.Relation.Column(c.Attr); slices.Contains(ids, col.ID) && col.Generated {
+			exprs[i] = assign(b, must(b.StoredExpr(col.Default.Expr, bind.Over(table))), col.Type, col.Name)
+		}
+	}
+	return exprs
+}
+
+func columnOf(table *tree.Table, id int) *tree.Column {
+	if i := slices.IndexFunc(table.Columns, func(c *tree.Column) bool { return c.Attr == id }); i >= 0 {
+		return table.Columns[i]
+	}
+	return nil
+}
+
+// scanFor returns the scan of the columns of a table that exprs read.
+func scanFor(table *tree.Table, exprs []*tree.Expr) *plan.Scan {
+	read := map[*tree.Column]bool{}
+	for _, e := range exprs {
+		e.Walk(func(e *tree.Expr) { read[e.Column()] = true })
+	}
+	scan := &plan.Scan{Table: table}
+	for _, c := range append(slices.Clip(table.Columns), table.RowID, table.TableOID) {
+		if c != nil && read[c] {
+			scan.Columns = append(scan.Columns, c)
+		}
+	}
+	return scan
+}

@@ -1,0 +1,270 @@
+package ddl
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/setting"
+	"github.com/sqld/sqld/sql/internal/types"
+)
+
+// options are the named arguments of a statement.
+type options map[string]*pg.DefElem
+
+func optionsOf(nodes []*pg.Node) options {
+	o := options{}
+	for _, n := range nodes {
+		d := n.GetDefElem()
+		if o[d.Defname] != nil {
+			panic(conflictingOptions().At(d.Location))
+		}
+		o[d.Defname] = d
+	}
+	return o
+}
+
+func conflictingOptions() *pgerror.Error {
+	return pgerror.New(pgerror.SyntaxError, "conflicting or redundant options")
+}
+
+// text returns an option's value, or "" if it was not given.
+func (o options) text(name string) string {
+	if d := o[name]; d != nil && d.Arg != nil {
+		return optionText(d)
+	}
+	return ""
+}
+
+// flag stores a boolean option, if it was given.
+func (o options) flag(name string, to *bool) {
+	if d := o[name]; d != nil {
+		value, ok := parseBool(optionText(d))
+		if !ok {
+			fail(pgerror.SyntaxError, "%s requires a Boolean value", name)
+		}
+		*to = value
+	}
+}
+
+func optionText(d *pg.DefElem) string {
+	switch arg := d.Arg.GetNode().(type) {
+	case *pg.Node_String_:
+		return arg.String_.Sval
+	case *pg.Node_Integer:
+		return strconv.Itoa(int(arg.Integer.Ival))
+	case *pg.Node_Float:
+		return arg.Float.Fval
+	case *pg.Node_Boolean:
+		return strconv.FormatBool(arg.Boolean.Boolval)
+	case *pg.Node_TypeName, *pg.Node_List:
+		return strings.Join(stringsOf(optionName(d)), ".")
+	}
+	return "true"
+}
+
+// optionName returns a value that is the dotted name of something.
+func optionName(d *pg.DefElem) []*pg.Node {
+	if d.Arg.GetString_() != nil {
+		return []*pg.Node{d.Arg}
+	}
+	names := typeName(d.Arg).Names
+	if len(names) == 0 {
+		fail(pgerror.SyntaxError, "argument of %s must be a name", d.Defname)
+	}
+	return names
+}
+
+func optionType(d *pg.DefElem) *pg.TypeName {
+	if name := d.Arg.GetTypeName(); name != nil {
+		return name
+	}
+	return &pg.TypeName{Names: optionName(d), Typemod: -1, Location: -1}
+}
+
+func optionInt(d *pg.DefElem) int64 {
+	n, err := strconv.ParseInt(optionText(d), 10, 64)
+	if errors.Is(err, strconv.ErrRange) {
+		fail(pgerror.NumericValueOutOfRange, `value "%s" is out of range for type bigint`, optionText(d))
+	} else if err != nil {
+		panic(types.Int8.InvalidText(optionText(d)))
+	}
+	return n
+}
+
+func parseBool(text string) (value, ok bool) {
+	switch strings.ToLower(text) {
+	case "true", "t", "on", "yes", "y", "1":
+		return true, true
+	case "false", "f", "off", "no", "n", "0":
+		return false, true
+	}
+	return false, false
+}
+
+// A parameter reports whether a storage parameter may have a value.
+type parameter func(value string) bool
+
+func boolean(value string) bool {
+	_, ok := parseBool(value)
+	return ok
+}
+
+func between(low, high float64) parameter {
+	return func(value string) bool {
+		n, err := strconv.ParseFloat(strings.TrimSpace(value), 64)
+		return err == nil && n >= low && n <= high
+	}
+}
+
+func oneOf(words ...string) parameter {
+	return func(value string) bool { return slices.Contains(words, strings.ToLower(value)) }
+}
+
+func autoOrBoolean(value string) bool { return oneOf("auto")(value) || boolean(value) }
+
+// The storage parameters of PostgreSQL. Those of views take effect. The others
+// tune machinery that sqld does not have, and are kept for dumps alone.
+var (
+	fillFactor      = between(10, 100)
+	tableParameters = map[string]parameter{
+		"fillfactor": fillFactor, "toast_tuple_target": between(128, 8160), "parallel_workers": between(0, 1024),
+		"user_catalog_table": boolean, "vacuum_truncate": boolean, "vacuum_index_cleanup": autoOrBoolean,
+		"autovacuum_enabled": boolean, "log_autovacuum_min_duration": between(-1, math.MaxInt32),
+		"autovacuum_vacuum_threshold": between(0, math.MaxInt32), "autovacuum_vacuum_scale_factor": between(0, 100),
+		"autovacuum_analyze_threshold": between(0, math.MaxInt32), "autovacuum_analyze_scale_factor": between(0, 100),
+		"autovacuum_vacuum_insert_threshold": between(-1, math.MaxInt32), "autovacuum_vacuum_insert_scale_factor": between(0, 100),
+		"autovacuum_vacuum_cost_delay": between(0, 100), "autovacuum_vacuum_cost_limit": between(1, 10000),
+		"autovacuum_freeze_min_age": between(0, 1e9), "autovacuum_multixact_freeze_min_age": between(0, 1e9),
+		"autovacuum_freeze_max_age": between(1e5, 2e9), "autovacuum_multixact_freeze_max_age": between(1e4, 2e9),
+		"autovacuum_freeze_table_age": between(0, 2e9), "autovacuum_multixact_freeze_table_age": between(0, 2e9),
+	}
+	viewParameters = map[string]parameter{
+		"check_option": oneOf("local", "cascaded"), "security_barrier": boolean, "security_invoker": boolean,
+	}
+	columnParameters = map[string]parameter{
+		"n_distinct": between(-1, math.MaxFloat64), "n_distinct_inherited": between(-1, math.MaxFloat64),
+	}
+	indexParameters = map[string]map[string]parameter{
+		"btree":  {"fillfactor": fillFactor, "deduplicate_items": boolean, "vacuum_cleanup_index_scale_factor": between(0, 1e10)},
+		"hash":   {"fillfactor": fillFactor},
+		"brin":   {"pages_per_range": between(1, 131072), "autosummarize": boolean},
+		"gin":    {"fastupdate": boolean, "gin_pending_list_limit": between(64, math.MaxInt32)},
+		"gist":   {"fillfactor": fillFactor, "buffering": autoOrBoolean},
+		"spgist": {"fillfactor": fillFactor},
+	}
+)
+
+func parametersOf(r *catalog.Relation) map[string]parameter {
+	switch r.Kind {
+	case catalog.View:
+		return viewParameters
+	case catalog.Table, catalog.MaterializedView:
+		return tableParameters
+	}
+	return nil
+}
+
+// setParameters returns list with the given storage parameters set.
+func setParameters(list []catalog.Setting, nodes []*pg.Node, known map[string]parameter) []catalog.Setting {
+	seen := map[string]bool{}
+	for _, n := range nodes {
+		d := n.GetDefElem()
+		name, value := d.Defname, optionText(d)
+		toast := d.Defnamespace == "toast" && known["toast_tuple_target"] != nil
+		switch valid := known[name]; {
+		case d.Defnamespace != "" && !toast:
+			fail(pgerror.InvalidParameterValue, `unrecognized parameter namespace "%s"`, d.Defnamespace)
+		case name == "oids":
+			if on, _ := parseBool(value); on {
+				fail(pgerror.FeatureNotSupported, "tables declared WITH OIDS are not supported")
+			}
+			continue
+		case valid == nil:
+			fail(pgerror.InvalidParameterValue, `unrecognized parameter "%s"`, name)
+		case !valid(value):
+			fail(pgerror.InvalidParameterValue, `invalid value for option "%s": %s`, name, value)
+		case toast:
+			continue
+		case seen[name]:
+			fail(pgerror.InvalidParameterValue, `parameter "%s" specified more than once`, name)
+		}
+		if _, ok := viewParameters[name]; ok {
+			value = strings.ToLower(value)
+		}
+		seen[name], list = true, append(without(list, name), catalog.Setting{Name: name, Value: value})
+	}
+	return list
+}
+
+func resetParameters(list []catalog.Setting, nodes []*pg.Node) []catalog.Setting {
+	for _, n := range nodes {
+		if d := n.GetDefElem(); d.Arg != nil {
+			fail(pgerror.SyntaxError, "RESET must not include values for parameters")
+		} else if d.Defnamespace == "" {
+			list = without(list, d.Defname)
+		}
+	}
+	return list
+}
+
+func without(list []catalog.Setting, name string) (rest []catalog.Setting) {
+	for _, s := range list {
+		if !strings.EqualFold(s.Name, name) {
+			rest = append(rest, s)
+		}
+	}
+	return rest
+}
+
+// withSetting applies a SET or RESET clause to stored run-time settings.
+func (p *planner) withSetting(list []catalog.Setting, s *pg.VariableSetStmt) []catalog.Setting {
+	var value string
+	switch s.Kind {
+	case pg.VariableSetKind_VAR_RESET_ALL:
+		return nil
+	case pg.VariableSetKind_VAR_RESET, pg.VariableSetKind_VAR_SET_DEFAULT:
+		return without(list, s.Name)
+	case pg.VariableSetKind_VAR_SET_CURRENT:
+		var ok bool
+		if value, ok = p.Env.Session.Setting(s.Name); !ok {
+			check(setting.Unrecognized(s.Name))
+		}
+	case pg.VariableSetKind_VAR_SET_VALUE:
+		value = must(setting.Flatten(s.Name, s.Args))
+	default:
+		panic(pgerror.Unsupported("storing SET %s", s.Name))
+	}
+	stored := catalog.Setting{Name: must(setting.Check(s.Name, value, p.base.Rights.Superuser())), Value: value}
+	list = slices.Clone(list)
+	if i := slices.IndexFunc(list, func(s catalog.Setting) bool { return s.Name == stored.Name }); i >= 0 {
+		list[i] = stored
+		return list
+	}
+	return append(list, stored)
+}
+
+func checkTablespace(name string) {
+	switch name {
+	case "", "pg_default":
+	case "pg_global":
+		fail(pgerror.InvalidParameterValue, "only shared relations can be placed in pg_global tablespace")
+	default:
+		fail(pgerror.UndefinedObject, `tablespace "%s" does not exist`, name)
+	}
+}
+
+func checkTableMethod(name string) {
+	if indexParameters[name] != nil {
+		fail(pgerror.ObjectNotInPrerequisiteState, `access method "%s" is not of type TABLE`, name)
+	}
+	if name != "" && name != "heap" {
+		fail(pgerror.UndefinedObject, `access method "%s" does not exist`, name)
+	}
+}
