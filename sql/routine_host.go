@@ -95,7 +95,14 @@ func (s *session) onBehalf(o *spi.Options) (done func()) {
 }
 
 func (h routineHost) Prepare(parsed parser.Statement, inputs tree.Inputs) spi.Statement {
-	return routineStatement{h.s, newStatement(parsed, inputs)}
+	st := newStatement(parsed, inputs)
+	st.cacheable = inputs.Variable == nil && inputs.Transitions == nil && !slices.ContainsFunc(inputs.Params, isMoreThanItsOID)
+	return routineStatement{h.s, st}
+}
+
+// isMoreThanItsOID reports whether the plan cache could mistake t for another type.
+func isMoreThanItsOID(t *types.Type) bool {
+	return t.Mod != types.NoMod || t.Collation != nil || t.Kind == types.KindPseudo || t.OID >= types.FirstUserOID
 }
 
 func (h routineHost) Assume(r *catalog.Routine) (func(), error) {

@@ -8,11 +8,11 @@ import (
 )
 
 // Expression is an expression without subqueries, ready to be evaluated outside
-// any plan. It is safe for concurrent use, and reentrant.
+// any plan. It is reentrant, but belongs to one goroutine at a time.
 type Expression struct {
 	expr   *tree.Expr
 	layout []*tree.Column
-	idle   freeList[closure]
+	idle   []*closure
 }
 
 type closure struct {
@@ -27,15 +27,17 @@ func Compile(e *tree.Expr, layout ...*tree.Column) *Expression {
 
 // Eval returns the expression's value for a row.
 func (e *Expression) Eval(in *Inputs, row []types.Value) (types.Value, error) {
-	c := e.idle.take()
-	if c == nil {
+	var c *closure
+	if last := len(e.idle) - 1; last >= 0 {
+		c, e.idle = e.idle[last], e.idle[:last]
+	} else {
 		c = new(closure)
 		c.eval = eval.NewScope(&c.ctx, nil).Compile(e.expr, e.layout)
 	}
 	c.ctx.Begin(in)
 	v, err := c.eval(row)
 	c.ctx.End()
-	e.idle.put(c)
+	e.idle = append(e.idle, c)
 	return v, err
 }
 

@@ -12,7 +12,7 @@ import (
 // Program is a plan that is ready to run. It is safe for concurrent use.
 type Program struct {
 	plan *plan.Statement
-	idle freeList[instance]
+	idle freeList
 }
 
 // instance is the operators of a plan, which serve one run at a time.
@@ -139,14 +139,14 @@ func (c *Cursor) Stats(node plan.Node) Stats {
 // maxIdle bounds what a burst of sessions, or a deep recursion, leaves behind.
 const maxIdle = 64
 
-// freeList keeps compiled code between uses. Unlike a sync.Pool, it survives
+// freeList keeps instances between runs. Unlike a sync.Pool, it survives
 // collections, and costs nothing for a plan that runs once.
-type freeList[T any] struct {
+type freeList struct {
 	mu   sync.Mutex
-	idle []*T
+	idle []*instance
 }
 
-func (l *freeList[T]) take() (t *T) {
+func (l *freeList) take() (t *instance) {
 	l.mu.Lock()
 	if n := len(l.idle) - 1; n >= 0 {
 		t, l.idle = l.idle[n], l.idle[:n]
@@ -155,7 +155,7 @@ func (l *freeList[T]) take() (t *T) {
 	return t
 }
 
-func (l *freeList[T]) put(t *T) {
+func (l *freeList) put(t *instance) {
 	l.mu.Lock()
 	if len(l.idle) < maxIdle {
 		l.idle = append(l.idle, t)

@@ -19,6 +19,9 @@ import (
 type Interpreter struct {
 	// stack has the running calls, innermost last.
 	stack []*frame
+
+	parsed      map[string][]parser.Statement
+	parsedBytes int
 }
 
 // Function is a routine compiled for the types of one site. It belongs to one session.

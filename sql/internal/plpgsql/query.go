@@ -2,6 +2,7 @@ package plpgsql
 
 import (
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -170,12 +171,30 @@ func (f *frame) resolve(source *syntax.Source) ([]*spi.Query, []types.Value, err
 		}
 	}
 	f.running = text
-	parsed, err := parser.Parse(text)
+	parsed, err := f.function.interpreter.parse(text)
 	queries := make([]*spi.Query, len(parsed))
 	for i, statement := range parsed {
 		queries[i] = f.NewQuery(statement, inputs)
 	}
 	return queries, params, err
+}
+
+// maxParsed bounds the bytes of dynamic SQL whose trees a session keeps.
+const maxParsed = 16 << 10
+
+// parse spares the parser the texts that EXECUTE has run lately.
+func (in *Interpreter) parse(text string) ([]parser.Statement, error) {
+	if parsed, ok := in.parsed[text]; ok {
+		return parsed, nil
+	}
+	parsed, err := parser.Parse(text)
+	if err == nil && len(text) <= maxParsed {
+		if in.parsedBytes += len(text); in.parsed == nil || in.parsedBytes > maxParsed {
+			in.parsed, in.parsedBytes = map[string][]parser.Statement{}, len(text)
+		}
+		in.parsed[strings.Clone(text)] = parsed
+	}
+	return parsed, err
 }
 
 // resolveOne is resolve for a query whose rows are read while variables change.

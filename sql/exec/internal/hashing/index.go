@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 	"hash/maphash"
-	"math/bits"
 
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -157,10 +156,11 @@ func (x *Index) grow() {
 	}
 }
 
-func home(word uint64) int { return int(mix(word, 0x9E3779B97F4A7C15) >> 1) }
+func home(word uint64) int { return int(mix(word) >> 1) }
 
-// mix spreads the bits of word in a way that the odd multiplier decides.
-func mix(word, multiplier uint64) uint64 {
-	high, low := bits.Mul64(word^0xA0761D6478BD642F, multiplier)
-	return high ^ low
+// mix makes every bit of the result depend on every bit of word.
+func mix(word uint64) uint64 {
+	word = (word ^ word>>32) * 0x9E3779B97F4A7C15
+	word = (word ^ word>>29) * 0xBF58476D1CE4E5B9
+	return word ^ word>>32
 }

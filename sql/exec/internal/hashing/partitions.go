@@ -25,8 +25,7 @@ func NewPartitions(columns []*types.Type, limits spool.Limits, depth int) *Parti
 
 // Add appends a row to the partition of its hash.
 func (p *Partitions) Add(hash uint64, row []types.Value) error {
-	const multiplier = 0xE7037ED1A0B428DB
-	part := &p.Parts[mix(mix(hash, multiplier)+uint64(p.depth), multiplier)%Fanout]
+	part := &p.Parts[mix(mix(hash)+uint64(p.depth))%Fanout]
 	if *part == nil {
 		*part = spool.New(p.columns, spool.Limits{Dir: p.dir})
 	}

@@ -35,6 +35,11 @@ func (c *count) Add(*types.Env, []types.Value) error {
 	return nil
 }
 
+func (c *count) Remove([]types.Value) bool {
+	*c--
+	return true
+}
+
 func (c *count) Result(*types.Env, []types.Value) (types.Value, error) {
 	return types.NewInt(int64(*c)), nil
 }
@@ -74,6 +79,13 @@ func (s *integerSum) Add(_ *types.Env, args []types.Value) error {
 	return nil
 }
 
+func (s *integerSum) Remove(args []types.Value) bool {
+	n := args[0].Int()
+	low, borrow := bits.Sub64(s.low, uint64(n), 0)
+	s.low, s.high, s.rows = low, s.high-n>>63-int64(borrow), s.rows-1
+	return true
+}
+
 func (s *integerSum) Result(*types.Env, []types.Value) (types.Value, error) {
 	switch {
 	case s.rows == 0:
@@ -86,15 +98,28 @@ func (s *integerSum) Result(*types.Env, []types.Value) (types.Value, error) {
 }
 
 type numericSum struct {
-	sum    decimal.Sum
+	sum decimal.Sum
+	// scale is that of the latest row, and mixed says that another has had a different one.
+	scale  int
+	mixed  bool
 	rows   int64
 	finish finishSum
 }
 
 func (s *numericSum) Add(_ *types.Env, args []types.Value) error {
-	s.sum.Add(decimal.Of(args[0]))
+	d := decimal.Of(args[0])
+	s.sum.Add(d)
+	s.mixed, s.scale = s.mixed || s.rows > 0 && d.Scale() != s.scale, d.Scale()
 	s.rows++
 	return nil
+}
+
+// Remove cannot take back the scale that a row gave the sum, nor an infinity.
+func (s *numericSum) Remove(args []types.Value) bool {
+	d := decimal.Of(args[0])
+	s.sum.Add(d.Neg())
+	s.rows--
+	return d.IsFinite() && !s.mixed && s.rows > 0
 }
 
 func (s *numericSum) Result(*types.Env, []types.Value) (types.Value, error) {
