@@ -16,8 +16,9 @@ import (
 
 // view is everything, besides its text, that the plan of a statement depends on.
 type view struct {
-	catalog                   uint64
-	role                      catalog.OID
+	catalog catalog.ID
+	// The database's owner has the rights of pg_database_owner, and followers share a catalog.
+	role, owner               catalog.OID
 	searchPath, disabledRules string
 }
 
@@ -42,9 +43,12 @@ func (s *session) currentScope() *scope {
 	if c == nil {
 		c = s.schema.Catalog()
 	}
-	v := view{c.ID(), s.currentRole(), s.settings.Get(setting.SearchPath).Text, s.settings.Get(setting.DisabledRules).Text}
-	if v == s.scope.view {
+	v := view{c.ID(), s.currentRole(), s.scope.owner, s.settings.Get(setting.SearchPath).Text, s.settings.Get(setting.DisabledRules).Text}
+	if v == s.scope.view && c == s.scope.resolver.Catalog {
 		return &s.scope
+	}
+	if database := c.Database(s.database); database != nil {
+		v.owner = database.Owner
 	}
 	if v.catalog != s.scope.catalog {
 		s.scope = scope{plans: &s.server.plans}

@@ -9,8 +9,8 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"github.com/sqld/sqld/internal/testserver"
 	"github.com/sqld/sqld/sql/planner"
+	"github.com/sqld/sqld/sql/sqltest"
 )
 
 var (
@@ -63,7 +63,7 @@ func without(rules ...string) string {
 func TestSameRows(t *testing.T) {
 	random := rand.New(rand.NewPCG(*seed, 0))
 	setup := "DROP SCHEMA IF EXISTS equivalence CASCADE; CREATE SCHEMA equivalence;" + schema + inserts(random)
-	server := testserver.Start(t, testserver.Options{})
+	server := sqltest.Start(t)
 	rules := planner.RuleNames()
 	plain := connect(t, "rules off", server.URL, "SET plan_cache_mode = force_custom_plan;"+without(rules...))
 	plain.rows(t, setup)

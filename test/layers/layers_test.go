@@ -18,20 +18,20 @@ const module = "github.com/sqld/sqld/"
 // layers gives each folder what it may import of the module, besides itself.
 // A package belongs to the longest of these folders that holds it.
 var layers = map[string][]string{
-	"kv":                  {},
-	"internal/scram":      {},
-	"internal/cascades":   {},
-	"pgwire":              {"internal/scram"},
-	"recordlayer":         {"kv", "internal/cascades"},
-	"sql/parser":          {"sql/internal"},
-	"sql/internal":        {"kv", "recordlayer", "sql/parser", "internal/scram"},
-	"sql/planner":         {"kv", "sql/internal", "sql/parser", "internal/cascades", "internal/scram"},
-	"sql/exec":            {"kv", "recordlayer", "sql/internal"},
-	"sql":                 {"kv", "pgwire", "sql/internal", "sql/parser", "sql/planner", "sql/exec", "internal/scram"},
-	"cmd":                 {"kv", "kv/pebblekv", "pgwire", "sql"},
-	"kv/pebblekv":         {"kv"},
-	"internal/testserver": {"kv/pebblekv", "pgwire", "sql"},
-	"test":                {},
+	"kv":                {},
+	"internal/scram":    {},
+	"internal/cascades": {},
+	"pgwire":            {"internal/scram"},
+	"recordlayer":       {"kv", "internal/cascades"},
+	"sql/parser":        {"sql/internal"},
+	"sql/internal":      {"kv", "recordlayer", "sql/parser", "internal/scram"},
+	"sql/planner":       {"kv", "sql/internal", "sql/parser", "internal/cascades", "internal/scram"},
+	"sql/exec":          {"kv", "recordlayer", "sql/internal"},
+	"sql":               {"kv", "pgwire", "sql/internal", "sql/parser", "sql/planner", "sql/exec", "internal/scram"},
+	"cmd":               {"kv", "kv/pebblekv", "pgwire", "sql"},
+	"kv/pebblekv":       {"kv"},
+	"sql/sqltest":       {"kv", "kv/pebblekv", "pgwire", "sql"},
+	"test":              {},
 }
 
 // libraries gives the layers that alone may import a library.

@@ -5,7 +5,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/sqld/sqld/internal/testserver"
+	"github.com/sqld/sqld/sql"
+	"github.com/sqld/sqld/sql/sqltest"
 )
 
 func as(user, password string) func(*pgx.ConnConfig) {
@@ -13,7 +14,9 @@ func as(user, password string) func(*pgx.ConnConfig) {
 }
 
 func TestPasswords(t *testing.T) {
-	server := testserver.Start(t, testserver.Options{Password: "open sesame"})
+	server, err := sqltest.NewServer(sql.Options{Password: "open sesame"})
+	check(t, err)
+	defer server.Close()
 	run(t, connect(t, server, as("postgres", "open sesame")), `
 		CREATE USER ann PASSWORD 'first';
 		CREATE USER lapsed PASSWORD 'second' VALID UNTIL '2001-01-01';

@@ -9,7 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"github.com/sqld/sqld/internal/testserver"
+	"github.com/sqld/sqld/sql/sqltest"
 )
 
 func check(t *testing.T, err error) {
@@ -29,7 +29,7 @@ func refused(t *testing.T, err error, code string) *pgconn.PgError {
 	return e
 }
 
-func dial(t *testing.T, server *testserver.Server, adjust func(*pgx.ConnConfig)) (*pgx.Conn, error) {
+func dial(t *testing.T, server *sqltest.Server, adjust func(*pgx.ConnConfig)) (*pgx.Conn, error) {
 	t.Helper()
 	config, err := pgx.ParseConfig(server.URL)
 	check(t, err)
@@ -43,7 +43,7 @@ func dial(t *testing.T, server *testserver.Server, adjust func(*pgx.ConnConfig))
 	return conn, err
 }
 
-func connect(t *testing.T, server *testserver.Server, adjust func(*pgx.ConnConfig)) *pgx.Conn {
+func connect(t *testing.T, server *sqltest.Server, adjust func(*pgx.ConnConfig)) *pgx.Conn {
 	t.Helper()
 	conn, err := dial(t, server, adjust)
 	check(t, err)
@@ -51,9 +51,9 @@ func connect(t *testing.T, server *testserver.Server, adjust func(*pgx.ConnConfi
 }
 
 // start returns a new server, and a connection that has run the given statements.
-func start(t *testing.T, setup string) (*testserver.Server, *pgx.Conn) {
+func start(t *testing.T, setup string) (*sqltest.Server, *pgx.Conn) {
 	t.Helper()
-	server := testserver.Start(t, testserver.Options{})
+	server := sqltest.Start(t)
 	conn := connect(t, server, nil)
 	run(t, conn, setup)
 	return server, conn

@@ -12,7 +12,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
-	"github.com/sqld/sqld/internal/testserver"
+	"github.com/sqld/sqld/sql/sqltest"
 )
 
 var (
@@ -64,7 +64,7 @@ func readScript(t *testing.T, path string) string {
 func freshDatabase(t *testing.T) *pgconn.Config {
 	server := *url
 	if server == "" {
-		server = testserver.Start(t, testserver.Options{}).URL
+		server = sqltest.Start(t).URL
 	}
 	config, err := pgconn.ParseConfig(server)
 	check(t, err)

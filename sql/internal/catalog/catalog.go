@@ -2,25 +2,27 @@ package catalog
 
 import (
 	"iter"
-	"sync/atomic"
 )
 
 // Catalog is an immutable snapshot of one database's objects, with the roles
 // and databases of its cluster. It is safe for concurrent use. Lookups return
 // nil for what does not exist.
 type Catalog struct {
-	id            uint64
 	shared, local *directory
 }
 
-var lastCatalogID atomic.Uint64
-
 func newCatalog(shared, local *directory) *Catalog {
-	return &Catalog{id: lastCatalogID.Add(1), shared: shared, local: local}
+	return &Catalog{shared: shared, local: local}
 }
 
-// ID is a number that no other snapshot of this process has.
-func (c *Catalog) ID() uint64 { return c.id }
+// ID is equal for two catalogs of this process only if they have the same objects, followers aside.
+type ID struct{ shared, local uint64 }
+
+// ID identifies the snapshot.
+func (c *Catalog) ID() ID { return ID{c.shared.id, c.local.id} }
+
+// Renewed returns the same snapshot under another pointer, to say that its followers have changed.
+func (c *Catalog) Renewed() *Catalog { return newCatalog(c.shared, c.local) }
 
 // WithShared returns a catalog with the local objects of c and the roles and databases of other.
 func (c *Catalog) WithShared(other *Catalog) *Catalog {
@@ -34,8 +36,10 @@ func (c *Catalog) entry(oid OID) entry {
 	if e, ok := c.local.objects.Get(entry{oid: oid}); ok {
 		return e
 	}
-	e, _ := c.shared.objects.Get(entry{oid: oid})
-	return e
+	if e, ok := c.shared.objects.Get(entry{oid: oid}); ok {
+		return e
+	}
+	return c.followerEntry(oid)
 }
 
 // Object returns the root or the part with the given OID.
@@ -90,7 +94,10 @@ func (c *Catalog) RoleNamed(name string) *Role { return first[*Role](c.shared, C
 
 // DatabaseNamed returns the database with the given name.
 func (c *Catalog) DatabaseNamed(name string) *Database {
-	return first[*Database](c.shared, ClassDatabase, 0, name)
+	if d := first[*Database](c.shared, ClassDatabase, 0, name); d != nil {
+		return d
+	}
+	return c.followerNamed(name)
 }
 
 // ExtensionNamed returns the installed extension with the given name.
@@ -135,6 +142,7 @@ func (c *Catalog) DefaultACL(role, schema OID, kind ACLKind) *DefaultACL {
 
 // All yields every object of type T, built-in relations included: first the
 // shared ones and then the local ones, each in OID order. T may be Object or Root.
+// It leaves out the databases that are followers: see Databases.
 func All[T Object](c *Catalog) iter.Seq[T] {
 	return func(yield func(T) bool) {
 		more := true

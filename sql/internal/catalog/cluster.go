@@ -13,6 +13,10 @@ type Database struct {
 	ConnectionLimit  int // -1 for none
 	Collate, CType   string
 	Settings         []Setting `json:",omitzero"` // ALTER DATABASE SET
+	// Follows is the database whose schema this one has, or zero.
+	Follows OID `json:",omitzero"`
+	// Followed says that the database has had a follower, and logs its schema changes.
+	Followed bool `json:",omitzero"`
 }
 
 // Role is a user or a group.

@@ -4,16 +4,19 @@ import (
 	"cmp"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/google/btree"
 )
 
 // directory indexes a set of roots and their parts by OID, by name and by what they depend on.
 type directory struct {
-	cloning sync.Mutex // btree's Clone writes to the original
-	objects *btree.BTreeG[entry]
-	names   *btree.BTreeG[nameEntry]
-	edges   *btree.BTreeG[Dependency]
+	id        uint64
+	followers Followers  // of the shared directory, if it has any
+	cloning   sync.Mutex // btree's Clone writes to the original
+	objects   *btree.BTreeG[entry]
+	names     *btree.BTreeG[nameEntry]
+	edges     *btree.BTreeG[Dependency]
 }
 
 // entry is what an OID stands for. The OID of a row type or an array type has a root but no object.
@@ -52,9 +55,12 @@ type nameEntry struct {
 	object Object
 }
 
+var lastDirectoryID atomic.Uint64
+
 func newDirectory() *directory {
 	const degree = 8 // an edit copies one node a level, so nodes are kept small
 	return &directory{
+		id:      lastDirectoryID.Add(1),
 		objects: btree.NewG(degree, func(a, b entry) bool { return a.oid < b.oid }),
 		names: btree.NewG(degree, func(a, b nameEntry) bool {
 			if a.Class != b.Class {
@@ -78,7 +84,10 @@ func newDirectory() *directory {
 func (d *directory) clone() *directory {
 	d.cloning.Lock()
 	defer d.cloning.Unlock()
-	return &directory{objects: d.objects.Clone(), names: d.names.Clone(), edges: d.edges.Clone()}
+	return &directory{
+		id: lastDirectoryID.Add(1), followers: d.followers,
+		objects: d.objects.Clone(), names: d.names.Clone(), edges: d.edges.Clone(),
+	}
 }
 
 func (d *directory) add(root Root) {

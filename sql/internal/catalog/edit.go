@@ -21,6 +21,9 @@ func (c *Catalog) Apply(puts []Root, drops []OID) *Catalog {
 	for _, oid := range drops {
 		if old, ok := e.to.Object(oid).(Root); ok {
 			e.directory(old).remove(old)
+			if IsFollower(old) { // an empty entry hides the one on disk
+				e.to.shared.objects.ReplaceOrInsert(entry{oid: oid})
+			}
 		}
 	}
 	for _, root := range puts {

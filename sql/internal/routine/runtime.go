@@ -25,7 +25,7 @@ type Runtime struct {
 	triggers    int
 
 	// bodies holds for the catalog with that id.
-	catalog uint64
+	catalog catalog.ID
 	bodies  map[bodyKey]body
 }
 

@@ -5,17 +5,20 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
 // Commit commits txn together with the session's edits. Both end even if it fails.
 func (s *Session) Commit(txn *kv.Txn) (kv.Version, error) {
 	defer s.Rollback()
-	if len(s.edits) == 0 {
+	if len(s.edits) == 0 && s.progress == nil {
 		return txn.Commit()
 	}
-	var shared, local, temporary []edit
+	var shared, following, local, temporary []edit
 	for _, e := range net(s.edits) {
 		switch {
+		case catalog.IsFollower(e.root):
+			following = append(following, e)
 		case catalog.IsShared(e.root):
 			shared = append(shared, e)
 		case catalog.IsTemporary(e.root):
@@ -24,12 +27,9 @@ func (s *Session) Commit(txn *kv.Txn) (kv.Version, error) {
 			local = append(local, e)
 		}
 	}
-	err := save(txn, cluster, shared)
+	err := s.saveShared(txn, shared, following)
 	if err == nil {
-		err = save(txn, s.db.oid, local)
-	}
-	if err == nil {
-		err = s.recordDrops(txn, local)
+		err = s.saveLocal(txn, local)
 	}
 	if err == nil {
 		err = s.trackTemporary(txn, temporary)
@@ -39,10 +39,43 @@ func (s *Session) Commit(txn *kv.Txn) (kv.Version, error) {
 		return 0, err
 	}
 	txn.AfterCommit(func(version kv.Version) {
-		s.store.publish(s.db, shared, local, version)
+		s.publish(shared, following, local, version)
 		s.keepTemporary(temporary)
 	})
 	return txn.Commit()
+}
+
+func (s *Session) saveShared(txn *kv.Txn, shared, following []edit) error {
+	for _, e := range shared {
+		if !e.dropped && s.startsLog(e.root) {
+			if err := s.store.startLog(txn, e.root.Head().OID); err != nil {
+				return err
+			}
+		}
+	}
+	for _, e := range following {
+		if err := s.store.saveFollower(txn, e); err != nil {
+			return err
+		}
+	}
+	return save(txn, cluster, shared)
+}
+
+func (s *Session) saveLocal(txn *kv.Txn, edits []edit) error {
+	switch {
+	case len(edits) == 0 || s.next != nil: // a follower keeps only its version
+		return nil
+	case s.Follows():
+		return pgerror.Internal("a follower's schema was changed")
+	case s.Followed():
+		if err := s.extendLog(txn); err != nil {
+			return err
+		}
+	}
+	if err := save(txn, s.db.oid, edits); err != nil {
+		return err
+	}
+	return s.recordDrops(txn, edits)
 }
 
 func save(txn *kv.Txn, scope catalog.OID, edits []edit) (err error) {
@@ -107,20 +140,34 @@ func (s *Session) keepTemporary(edits []edit) {
 
 // publish moves the cache on. Commits may arrive out of order only if their
 // locks did not conflict, and then their edits commute.
-func (s *Store) publish(d *database, shared, local []edit, version kv.Version) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
+func (s *Session) publish(shared, following, local []edit, version kv.Version) {
+	store, d := s.store, s.db
+	store.mu.Lock()
+	defer store.mu.Unlock()
 	d.noteBuilds(local, version)
-	next := apply(d.committed.Load(), local)
+	next := s.next
+	if next == nil {
+		next = apply(d.committed.Load(), local)
+	}
+	for _, e := range slices.Concat(shared, following) {
+		if e.dropped {
+			delete(store.databases, e.root.Head().OID)
+			delete(store.lineages, e.root.Head().OID)
+		}
+	}
 	if len(shared) > 0 {
-		s.shared.Store(apply(s.Cluster(), shared))
-		for oid, other := range s.databases {
-			if s.Cluster().Database(oid) == nil {
-				delete(s.databases, oid)
-			} else if other != d {
-				other.committed.Store(other.committed.Load().WithShared(s.Cluster()))
+		store.shared.Store(apply(store.Cluster(), shared))
+		for _, other := range store.databases {
+			if other != d {
+				other.committed.Store(other.committed.Load().WithShared(store.Cluster()))
 			}
 		}
 	}
-	d.committed.Store(next.WithShared(s.Cluster()))
+	d.committed.Store(next.WithShared(store.Cluster()))
+	if s.progress != nil {
+		d.progress.Store(s.progress)
+	}
+	if len(following) > 0 {
+		store.renewals.Add(1)
+	}
 }

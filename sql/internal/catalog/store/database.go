@@ -57,6 +57,7 @@ func (s *Session) releaseDatabases() {
 	for _, d := range s.seized {
 		close(d.seized)
 		d.seized = nil
+		s.store.forgetIfIdle(d)
 	}
 	s.seized = nil
 }

@@ -20,4 +20,8 @@
 //   - the lock of each new name, so that no two objects get it.
 //
 // Statements ask for the first kind, and Session.Reservations lists the rest.
+//
+// A follower is a database with no objects of its own. Its leader logs each
+// change of its schema, and the follower's catalog is a version of that log,
+// shared with all others at that version. A follower's definition stays on disk.
 package store

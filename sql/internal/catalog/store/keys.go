@@ -13,12 +13,17 @@ const cluster catalog.OID = 0
 type section int64
 
 const (
-	sectionObjects   section = iota // (oid) → a root
-	sectionVersion                  // → the versionstamp of the last change
-	sectionDropped                  // (versionstamp, oid) → a DroppedTable
-	sectionTemporary                // cluster only: (database, storage) of temporary relations
-	sectionCounters                 // cluster only: (counter) → the first number not handed out
-	sectionFormat                   // cluster only: → formatVersion
+	sectionObjects       section = iota // (oid) → a root
+	sectionVersion                      // → the versionstamp of the last change
+	sectionDropped                      // (versionstamp, oid) → a DroppedTable
+	sectionTemporary                    // cluster only: (database, storage) of temporary relations
+	sectionCounters                     // cluster only: (counter) → the first number not handed out
+	sectionFormat                       // cluster only: → formatVersion
+	sectionFollowers                    // cluster only: (database) → the definition of a follower
+	sectionFollowerNames                // cluster only: (name) → the OID of a follower
+	sectionLog                          // of a leader: (version) → the Changes that lead to it
+	sectionMembers                      // of a leader: (database) of each follower
+	sectionProgress                     // of a follower, and its only key: → a Progress
 )
 
 const formatVersion = 1

@@ -15,6 +15,8 @@ const (
 	DefinitionLock = 1
 	// NameLock is the kv.Object.Class of the right to create the name whose hash is the ID.
 	NameLock = 2
+	// LineageLock is the kv.Object.Class of the right to change a database's schema at all.
+	LineageLock = 3
 )
 
 // Lock locks a relation until txn ends. If it had to wait, Catalog has the
@@ -49,7 +51,7 @@ func (s *Session) request(o catalog.Object, class uint32, id uint64, mode kv.Loc
 // Reservations returns the locks under which roots of c may be dropped and put.
 // Objects that c lacks need none of their own, as no other session knows them.
 func (s *Session) Reservations(c *catalog.Catalog, puts []catalog.Root, drops []catalog.OID) []Request {
-	var requests []Request
+	requests := s.lineageRequests(c, puts, drops)
 	keep := func(oid catalog.OID) {
 		if root := c.RootOf(oid); root != nil && catalog.IsStored(root) {
 			requests = append(requests, s.Request(root, kv.AccessShare))

@@ -20,6 +20,13 @@ type pastView struct{ past, present, view *catalog.Catalog }
 
 // At returns the objects that the session's database had at a snapshot, without roles or databases.
 func (s *Session) At(snapshot kv.Snapshot) (*catalog.Catalog, error) {
+	if s.Follows() {
+		progress, existed, err := ProgressAt(snapshot, s.db.oid)
+		if !existed {
+			return catalog.System(), err
+		}
+		return s.db.leader.catalog(snapshot, progress.Version)
+	}
 	stamp, _, err := snapshot.Untracked().Get(key(s.db.oid, sectionVersion), nil)
 	if err != nil {
 		return nil, err

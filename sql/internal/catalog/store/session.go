@@ -15,14 +15,20 @@ type Session struct {
 	store *Store
 	db    *database
 
-	temporary map[catalog.OID]catalog.Root // committed
-	edits     []edit
-	pinned    kv.Version
-	seized    []*database
+	temporary  map[catalog.OID]catalog.Root // committed
+	edits      []edit
+	statements []statement // divide edits
+	pinned     kv.Version
+	seized     []*database
+
+	// What the open transaction makes of a follower.
+	next     *catalog.Catalog
+	progress *Progress
 
 	// view is base under the session's own objects. It is stale if base is no longer the committed catalog.
 	base, view *catalog.Catalog
-	hiding     bool // view has unreadable indexes
+	renewals   uint64 // of the store, when view was made
+	hiding     bool   // view has unreadable indexes
 	past       pastView
 }
 
@@ -63,6 +69,7 @@ func (s *Session) Close() error {
 		s.store.mu.Lock()
 		defer s.store.mu.Unlock()
 		s.db.sessions--
+		s.store.forgetIfIdle(s.db)
 	}()
 	if len(s.temporary) == 0 {
 		return nil
@@ -96,6 +103,9 @@ func (s *Session) Committed(database catalog.OID) (*catalog.Catalog, error) {
 	return s.store.Committed(database)
 }
 
+// HasFollowers reports whether any database follows the given one.
+func (s *Session) HasFollowers(leader catalog.OID) (bool, error) { return s.store.HasFollowers(leader) }
+
 // Catalog returns the newest committed catalog under the session's own objects.
 // The pointer stays the same until either changes, and is shared with other
 // sessions while this one has none of its own. The call is cheap.
@@ -110,6 +120,9 @@ func (s *Session) Catalog() *catalog.Catalog {
 			s.view = apply(committed, net(append(own, s.edits...)))
 		}
 		s.hideNewIndexes()
+	}
+	if renewals := s.store.renewals.Load(); renewals != s.renewals {
+		s.renewals, s.view = renewals, s.view.Renewed()
 	}
 	return s.view
 }
@@ -150,6 +163,7 @@ func (s *Session) Apply(puts []catalog.Root, drops []catalog.OID) {
 	for _, root := range puts {
 		s.edits = append(s.edits, edit{root: readable(root)})
 	}
+	s.statements = append(s.statements, statement{end: len(s.edits)})
 	s.view = c.Apply(puts, drops)
 }
 
@@ -171,6 +185,7 @@ func (s *Session) Savepoint() Savepoint { return Savepoint(len(s.edits)) }
 func (s *Session) RollbackTo(sp Savepoint) {
 	if int(sp) < len(s.edits) {
 		s.edits, s.base = slices.Delete(s.edits, int(sp), len(s.edits)), nil
+		s.statements = slices.DeleteFunc(s.statements, func(st statement) bool { return st.end > int(sp) })
 	}
 }
 
@@ -180,6 +195,7 @@ func (s *Session) Rollback() {
 		s.base = nil
 	}
 	s.edits, s.pinned, s.hiding = nil, 0, false
+	s.statements, s.next, s.progress = nil, nil, nil
 	s.releaseDatabases()
 }
 

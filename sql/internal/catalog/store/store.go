@@ -23,9 +23,14 @@ type Store struct {
 	oids, storages counter
 	shared         atomic.Pointer[catalog.Catalog]
 
+	// followed says that some database has had a follower, and renewals counts the changes to followers.
+	followed atomic.Bool
+	renewals atomic.Uint64
+
 	// mu guards databases and their plain fields, and orders changes to the cache.
 	mu        sync.Mutex
 	databases map[catalog.OID]*database
+	lineages  map[catalog.OID]*lineage
 }
 
 // database is the cached state of one database.
@@ -37,6 +42,10 @@ type database struct {
 	lastBuild atomic.Uint64
 	past      []pastCatalog
 
+	// A follower has these, and is forgotten while it has no session.
+	leader   *lineage
+	progress atomic.Pointer[Progress]
+
 	sessions int
 	seized   chan struct{} // non-nil while new sessions must wait; closed afterwards
 }
@@ -44,7 +53,7 @@ type database struct {
 // Open returns the store of db, creating a cluster if db is empty. It frees the
 // temporary relations that a crash left behind.
 func Open(ctx context.Context, db *kv.DB, free Free) (*Store, error) {
-	s := &Store{db: db, free: free, databases: map[catalog.OID]*database{}}
+	s := &Store{db: db, free: free, databases: map[catalog.OID]*database{}, lineages: map[catalog.OID]*lineage{}}
 	s.oids = counter{db: db, key: key(cluster, sectionCounters, 0), first: uint64(catalog.FirstUserOID), block: 1024}
 	s.storages = counter{db: db, key: key(cluster, sectionCounters, 1), first: 1, block: 128}
 	_, err := db.Transact(ctx, func(txn *kv.Txn) error {
@@ -59,7 +68,10 @@ func Open(ctx context.Context, db *kv.DB, free Free) (*Store, error) {
 		if err != nil {
 			return err
 		}
-		s.shared.Store(shared)
+		s.shared.Store(shared.WithFollowers(followers{s}))
+		for d := range catalog.All[*catalog.Database](shared) {
+			s.followed.CompareAndSwap(false, d.Followed)
+		}
 		return s.freeOrphans(snapshot)
 	})
 	return s, err
@@ -132,7 +144,19 @@ func (s *Store) Committed(oid catalog.OID) (*catalog.Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
+	defer s.forgetIfIdle(d)
 	return d.committed.Load(), nil
+}
+
+// forgetIfIdle frees the memory of a follower that nobody uses. The caller holds mu.
+func (s *Store) forgetIfIdle(d *database) {
+	if d.leader != nil && d.sessions == 0 && d.seized == nil && s.databases[d.oid] == d {
+		delete(s.databases, d.oid)
+	}
+}
+
+func noDatabase(oid catalog.OID) error {
+	return pgerror.New(pgerror.InvalidCatalogName, "database with OID %d does not exist", oid)
 }
 
 // database loads a database if need be. Its objects cannot change meanwhile,
@@ -141,21 +165,23 @@ func (s *Store) database(oid catalog.OID) (*database, error) {
 	if d := s.databases[oid]; d != nil {
 		return d, nil
 	}
-	if s.Cluster().Database(oid) == nil {
-		return nil, pgerror.New(pgerror.InvalidCatalogName, "database with OID %d does not exist", oid)
-	}
-	txn := s.db.Begin(kv.ReadCommitted)
-	defer txn.Rollback()
-	snapshot, err := txn.Snapshot()
-	if err != nil {
-		return nil, err
-	}
-	c, err := load(snapshot, s.Cluster(), oid)
-	if err != nil {
-		return nil, err
-	}
 	d := &database{oid: oid, builds: map[catalog.OID]kv.Version{}}
-	d.committed.Store(c)
+	var err error
+	switch def := s.Cluster().Database(oid); {
+	case def == nil:
+		err = noDatabase(oid)
+	case def.Follows != 0:
+		err = s.openFollower(d, def.Follows)
+	default:
+		err = s.read(func(snapshot kv.Snapshot) error {
+			c, err := load(snapshot, s.Cluster(), oid)
+			d.committed.Store(c)
+			return err
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
 	s.databases[oid] = d
 	return d, nil
 }

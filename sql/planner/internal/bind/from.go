@@ -161,7 +161,9 @@ func tableCalls(n *pg.RangeFunction) (calls []tableCallSyntax) {
 // tableCall binds a call in FROM. name is that of its column, if it has just one and no name for it.
 func (b *Binder) tableCall(f *tree.Functions, syntax tableCallSyntax, name string) *tree.TableCall {
 	e := b.known(b.expr(syntax.node))
-	refuse := func(code pgerror.Code, format string, args ...any) { b.fail(locate(syntax.node), code, format, args...) }
+	refuse := func(code pgerror.Code, format string, args ...any) {
+		b.fail(locate(syntax.node), code, format, args...)
+	}
 	if slices.ContainsFunc(e.Args, func(arg *tree.Expr) bool { return arg.Contains(returnsSet) }) {
 		refuse(pgerror.FeatureNotSupported, "set-returning functions must appear at top level of FROM")
 	}

@@ -55,7 +55,9 @@ func (b *Binder) newInsertion(t *target, list []*pg.Node, override pg.Overriding
 	for _, node := range list {
 		n := node.GetResTarget()
 		b.column(t, n.Name, n.Location)
-		if slices.ContainsFunc(in.columns, func(m *pg.ResTarget) bool { return m.Name == n.Name && min(len(m.Indirection), len(n.Indirection)) == 0 }) {
+		if slices.ContainsFunc(in.columns, func(m *pg.ResTarget) bool {
+			return m.Name == n.Name && min(len(m.Indirection), len(n.Indirection)) == 0
+		}) {
 			b.fail(n.Location, pgerror.DuplicateColumn, `column "%s" specified more than once`, n.Name)
 		}
 		in.columns = append(in.columns, n)
@@ -138,7 +140,9 @@ func (in *insertion) ofRow(row []*tree.Expr) *tree.Action {
 func (in *insertion) ofRows(rows [][]*tree.Expr) *tree.Action {
 	v := &tree.Values{Rows: make([][]*tree.Expr, len(rows))}
 	in.target.write.From = []tree.Source{v}
-	given := func(i int) bool { return slices.ContainsFunc(rows, func(row []*tree.Expr) bool { return row[i] != nil }) }
+	given := func(i int) bool {
+		return slices.ContainsFunc(rows, func(row []*tree.Expr) bool { return row[i] != nil })
+	}
 	return in.fill(len(rows[0]), given, func(i, position int, t *types.Type) *tree.Expr {
 		// The columns of v are at most those of rows, so each row is rebuilt over itself.
 		for j, row := range rows {

@@ -141,7 +141,9 @@ func rejectsNulls(e *tree.Expr, t *tree.Table) bool {
 	if e == nil {
 		return false
 	}
-	some := func() bool { return slices.ContainsFunc(e.Args, func(arg *tree.Expr) bool { return rejectsNulls(arg, t) }) }
+	some := func() bool {
+		return slices.ContainsFunc(e.Args, func(arg *tree.Expr) bool { return rejectsNulls(arg, t) })
+	}
 	switch op := e.Op.(type) {
 	case *tree.Column:
 		return op.Source == t

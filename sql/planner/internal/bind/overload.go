@@ -41,7 +41,9 @@ func (b *Binder) resolve(in *invocation) []candidate {
 	})
 }
 
-func (b *Binder) mustResolve(in *invocation, kind string) candidate { return b.chosen(in, b.resolve(in), kind) }
+func (b *Binder) mustResolve(in *invocation, kind string) candidate {
+	return b.chosen(in, b.resolve(in), kind)
+}
 
 func (b *Binder) chosen(in *invocation, best []candidate, kind string) candidate {
 	if len(best) == 0 {

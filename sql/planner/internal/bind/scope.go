@@ -21,11 +21,11 @@ type level struct {
 	// lateral says that the items of FROM so far may be read.
 	lateral bool
 	// seen has the name of every item, visible or not, to explain an error.
-	seen       []string
+	seen []string
 	// ctes are those in scope, bound has the finished ones, and active is the one being bound.
 	ctes       []*cte
-	bound []*tree.CTE
-	active *cte
+	bound      []*tree.CTE
+	active     *cte
 	windowDefs []*pg.Node
 
 	// Counts of what has been bound, by which a construct learns what its arguments hold.
