@@ -40,6 +40,10 @@ var (
 	ErrBadMapper = errors.New("kv: bad mapper")
 )
 
+// ErrDiskFull means that a write was refused, and changed nothing, because too
+// little space is left.
+var ErrDiskFull = errors.New("kv: the disk is full")
+
 // ErrCorrupt marks errors caused by stored bytes that cannot be right.
 var ErrCorrupt = errors.New("kv: corrupt data")
 

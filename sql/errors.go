@@ -29,6 +29,7 @@ var storeErrors = []struct {
 	{kv.ErrExpired, pgerror.SnapshotTooOld, ""},
 	{kv.ErrTooLarge, pgerror.ProgramLimitExceeded, ""},
 	{kv.ErrCorrupt, pgerror.DataCorrupted, ""},
+	{kv.ErrDiskFull, pgerror.DiskFull, ""},
 	{syscall.ENOSPC, pgerror.DiskFull, ""},
 }
 

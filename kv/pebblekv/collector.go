@@ -58,6 +58,7 @@ func (w *restWatch) check(e *engine) error {
 // log keeps their order, and what a crash takes back is done again.
 func (e *engine) collect(ctx context.Context) error {
 	e.epoch.Add(1)
+	e.space.refresh()
 	horizon := e.advanceHorizon()
 	if err := e.expireTombstones(ctx, horizon); err != nil {
 		return err

@@ -37,6 +37,14 @@ func (e *engine) Commit(b kv.Batch) (kv.Version, error) {
 // commitBatch commits through the write-ahead log. The wait for the sync comes
 // after the serial step, so all who pass that meanwhile share the next one.
 func (e *engine) commitBatch(b kv.Batch, check *readCheck) (kv.Version, error) {
+	n := forGrowth
+	if len(b.Clears()) > 0 {
+		n = forClearing
+	}
+	// It is written to the log, and again when its memtable is flushed.
+	if err := e.space.take(2*b.Size(), n); err != nil {
+		return 0, err
+	}
 	batch := e.db.NewBatch()
 	defer batch.Close()
 	v, err := e.applyBatch(batch, b, check)

@@ -1,6 +1,7 @@
 package pebblekv
 
 import (
+	"log/slog"
 	"math/rand/v2"
 	"sync/atomic"
 	"testing"
@@ -26,7 +27,7 @@ func openStore(t testing.TB, fs vfs.FS, tune ...func(*config)) *testStore {
 	t.Helper()
 	s := &testStore{TB: t}
 	s.time.Store(testEpoch.UnixNano())
-	c := newConfig(Options{CacheSize: 8 << 20}, fs)
+	c := newConfig(Options{CacheSize: 8 << 20, Logger: slog.New(slog.DiscardHandler)}, fs)
 	c.memTableSize, c.collectEvery = 1<<20, 0
 	c.now = func() time.Time { return time.Unix(0, s.time.Add(1)) }
 	for _, f := range tune {

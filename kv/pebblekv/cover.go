@@ -64,6 +64,9 @@ func (e *engine) coverDeletions(ctx context.Context) error {
 	}
 	// A version of its own is newer than every deletion, and is no clear's stamp.
 	stamp, err := e.commitBatch(noWrites{}, &readCheck{})
+	if errors.Is(err, kv.ErrDiskFull) {
+		return nil // the rest of the pass frees space
+	}
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@
 //
 //	key @version            a revision: a value, or the mark of a deletion
 //	[begin, end) @version   a tombstone, as a range key
-//	ff 'f'                  the format of the store
 //	ff 'h'                  the horizon
 //	ff 'l' version part     the log: the keys that a commit wrote
 //

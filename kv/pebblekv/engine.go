@@ -20,6 +20,7 @@ type engine struct {
 	lock    *pebble.Lock
 	options *pebble.Options
 	db      *pebble.DB
+	space   diskSpace
 
 	applied, durable atomic.Uint64
 	// tombstones changes under serial. It gains one before a reader can have its
@@ -116,7 +117,11 @@ func (e *engine) closeIfDrained() error {
 		return nil
 	}
 	e.draining = false
-	return errors.Join(e.db.Close(), e.lock.Close())
+	err := e.db.Close()
+	if err == nil {
+		err = seal(e.fs, e.dir)
+	}
+	return errors.Join(err, e.lock.Close())
 }
 
 // sweepReaders closes the iterators of idle readers, and returns the oldest

@@ -1,14 +1,15 @@
 package pebblekv
 
 import (
-	"errors"
 	"strings"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
 
 const (
-	walCategory vfs.DiskWriteCategory = "pebble-wal"
+	walCategory        vfs.DiskWriteCategory = "pebble-wal"
+	compactionCategory vfs.DiskWriteCategory = "pebble-compaction"
 	// zeroAhead is how far a log file is extended at a time.
 	zeroAhead = 256 << 10
 )
@@ -18,7 +19,10 @@ const (
 var zeroPage [4 << 10]byte
 
 // storeFS is the file system as Pebble sees it.
-type storeFS struct{ vfs.FS }
+type storeFS struct {
+	vfs.FS
+	engine *engine
+}
 
 func (fs storeFS) Create(name string, category vfs.DiskWriteCategory) (vfs.File, error) {
 	// Pebble creates a manifest and the marker that names it, and syncs the folder
@@ -29,10 +33,15 @@ func (fs storeFS) Create(name string, category vfs.DiskWriteCategory) (vfs.File,
 		}
 	}
 	f, err := fs.FS.Create(name, category)
-	if err != nil || category != walCategory {
-		return f, err
+	switch {
+	case err != nil:
+		return nil, err
+	case category == walCategory:
+		return &walFile{File: f, config: &fs.engine.config}, nil
+	case category == compactionCategory:
+		return compactionFile{boundedFile{f, &fs.engine.space, forCompaction}}, nil
 	}
-	return &walFile{File: f}, nil
+	return f, nil
 }
 
 func (fs storeFS) ReuseForWrite(oldName, newName string, category vfs.DiskWriteCategory) (vfs.File, error) {
@@ -45,17 +54,20 @@ func (fs storeFS) ReuseForWrite(oldName, newName string, category vfs.DiskWriteC
 		_ = f.Close()
 		return nil, err
 	}
-	return &walFile{File: f, size: info.Size()}, nil
+	return &walFile{File: f, config: &fs.engine.config, size: info.Size()}, nil
 }
 
 func (fs storeFS) Unwrap() vfs.FS { return fs.FS }
 
-func syncDir(fs vfs.FS, dir string) error {
-	f, err := fs.OpenDir(dir)
+// compactionFile pauses when it fails, since Pebble starts over at once.
+type compactionFile struct{ vfs.File }
+
+func (f compactionFile) Write(p []byte) (int, error) {
+	n, err := f.File.Write(p)
 	if err != nil {
-		return err
+		time.Sleep(time.Second)
 	}
-	return errors.Join(f.Sync(), f.Close())
+	return n, err
 }
 
 // walFile fills a write-ahead log file with zeros ahead of Pebble's writes. A
@@ -65,14 +77,26 @@ func syncDir(fs vfs.FS, dir string) error {
 // of a recycled file.
 type walFile struct {
 	vfs.File
+	config       *config
 	offset, size int64
 }
+
+// check stops the process at a failure. Pebble would report it to one commit,
+// and panic in a later one with its locks held.
+func (f *walFile) check(err error) error {
+	if err != nil {
+		f.config.stop(err.Error())
+	}
+	return err
+}
+
+func (f *walFile) SyncData() error { return f.check(f.File.SyncData()) }
 
 func (f *walFile) Write(p []byte) (int, error) {
 	n, err := f.File.Write(p)
 	f.offset += int64(n)
 	if err != nil || f.offset < f.size {
-		return n, err
+		return n, f.check(err)
 	}
 	// Long writes share few syncs, and would only be written twice.
 	f.size = f.offset

@@ -21,10 +21,7 @@ const suffixSize = 9
 // keyspaceEnd bounds the keys of users.
 var keyspaceEnd = []byte{0xFF}
 
-var (
-	formatKey  = []byte{0xFF, 'f', 0}
-	horizonKey = []byte{0xFF, 'h', 0}
-)
+var horizonKey = []byte{0xFF, 'h', 0}
 
 func appendBare(dst, key []byte) []byte { return append(append(dst, key...), 0) }
 

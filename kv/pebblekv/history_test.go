@@ -63,7 +63,7 @@ func (s *testStore) readAt(moment time.Time) (map[string]string, error) {
 	return s.read(snapshot, kv.Range{}, false), nil
 }
 
-// stored counts the keys and range keys in the tree, but for the two fixed ones.
+// stored counts the keys and range keys in the tree, but for the horizon.
 func (s *testStore) stored() (n int) {
 	it, err := s.engine.db.NewIter(&pebble.IterOptions{KeyTypes: pebble.IterKeyTypePointsAndRanges})
 	s.ok(err)
@@ -71,7 +71,7 @@ func (s *testStore) stored() (n int) {
 		n++
 	}
 	s.ok(it.Close())
-	return n - 2
+	return n - 1
 }
 
 func (s *testStore) collect() {

@@ -5,23 +5,13 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io/fs"
-	"slices"
-	"strings"
+	"syscall"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/sqld/sqld/kv"
-)
-
-// The reasons for which Open refuses a folder.
-var (
-	// ErrInUse means that the store is open, in this process or another.
-	ErrInUse = errors.New("the data folder is in use")
-	// ErrNotStore means that the folder holds something other than a store that
-	// this release can read.
-	ErrNotStore = errors.New("the folder is neither empty nor a data folder")
 )
 
 // Open opens the store in a folder, or creates it if the folder is empty or
@@ -47,14 +37,20 @@ func open(dir string, c config) (*engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &engine{config: c, dir: dir, lock: lock, options: c.pebbleOptions(), readers: map[*reader]struct{}{}}
+	e := &engine{config: c, dir: dir, lock: lock, readers: map[*reader]struct{}{}}
+	e.space.fs, e.space.dir = c.fs, dir
+	e.space.refresh()
+	e.options = c.pebbleOptions(storeFS{c.fs, e})
 	e.options.Lock = lock
 	e.released.L = &e.serial
-	if e.db, err = pebble.Open(dir, e.options); err != nil {
+	if e.db, err = openTree(dir, e.options); err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
 	if err := e.load(); err != nil {
 		return nil, errors.Join(err, e.db.Close(), lock.Close())
+	}
+	if ahead := e.last.Time().Sub(e.now()); ahead > time.Second {
+		e.Logger.Warn("the clock is behind the last commit; until it catches up, commits are dated to that one", "by", ahead)
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	e.stopCollector = cancel
@@ -64,44 +60,14 @@ func open(dir string, c config) (*engine, error) {
 	return e, nil
 }
 
-// claim creates the folder if need be, and locks it.
-func claim(files vfs.FS, dir string) (*pebble.Lock, error) {
-	if err := makeDir(files, dir); err != nil {
-		return nil, err
+// openTree marks as damage whatever failure is not the operating system's, such
+// as a table that is missing or short.
+func openTree(dir string, options *pebble.Options) (*pebble.DB, error) {
+	db, err := pebble.Open(dir, options)
+	if _, isSystem := errors.AsType[syscall.Errno](err); err != nil && !isSystem {
+		return nil, fmt.Errorf("%w: %w", kv.ErrCorrupt, err)
 	}
-	names, err := files.List(dir)
-	if err != nil {
-		return nil, err
-	}
-	ours := func(name string) bool { return name == "LOCK" || strings.HasPrefix(name, "MANIFEST-") }
-	foreign := func(name string) bool { return name != "lost+found" && !strings.HasPrefix(name, ".") }
-	if !slices.ContainsFunc(names, ours) && slices.ContainsFunc(names, foreign) {
-		return nil, ErrNotStore
-	}
-	lock, err := pebble.LockDirectory(dir, files)
-	// Pebble has no error value for a lock that is taken, but a failure to create
-	// the lock's file names its path.
-	if _, isFile := errors.AsType[*fs.PathError](err); err != nil && !isFile {
-		return nil, fmt.Errorf("%w (%w)", ErrInUse, err)
-	}
-	return lock, err
-}
-
-// makeDir creates a folder and its parents so that they outlast a power cut.
-func makeDir(files vfs.FS, dir string) error {
-	parent := files.PathDir(dir)
-	if _, err := files.Stat(dir); !errors.Is(err, fs.ErrNotExist) || parent == dir {
-		return err
-	}
-	if parent != "." {
-		if err := makeDir(files, parent); err != nil {
-			return err
-		}
-	}
-	if err := files.MkdirAll(dir, 0o700); err != nil {
-		return err
-	}
-	return syncDir(files, parent)
+	return db, err
 }
 
 // load reads the engine's state from the tree, and finishes what a crash cut short.
@@ -109,17 +75,11 @@ func (e *engine) load() error {
 	if err := e.sweepTempFiles(); err != nil {
 		return err
 	}
-	format, err := e.readNumber(formatKey)
-	if errors.Is(err, pebble.ErrNotFound) {
-		format, err = storeFormat, e.create()
-	}
-	if err != nil {
-		return err
-	}
-	if format != storeFormat {
-		return fmt.Errorf("%w: its format is %d, and this release reads %d", ErrNotStore, format, storeFormat)
-	}
 	horizon, err := e.readNumber(horizonKey)
+	if errors.Is(err, pebble.ErrNotFound) {
+		horizon = uint64(e.clock())
+		err = e.create(horizon)
+	}
 	if err != nil {
 		return err
 	}
@@ -134,8 +94,8 @@ func (e *engine) load() error {
 	return e.loadTombstones()
 }
 
-// create marks an empty tree as a store whose history begins now.
-func (e *engine) create() error {
+// create starts the history of an empty tree.
+func (e *engine) create(horizon uint64) error {
 	it, err := e.db.NewIter(nil)
 	if err != nil {
 		return err
@@ -145,11 +105,11 @@ func (e *engine) create() error {
 		return err
 	}
 	if used {
-		return ErrNotStore
+		return fmt.Errorf("%w: the store has data but no horizon", kv.ErrCorrupt)
 	}
 	b := e.db.NewBatch()
 	defer b.Close()
-	if err := errors.Join(setNumber(b, formatKey, storeFormat), setNumber(b, horizonKey, uint64(e.clock()))); err != nil {
+	if err := setNumber(b, horizonKey, horizon); err != nil {
 		return err
 	}
 	return b.Commit(pebble.Sync)

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -33,8 +34,9 @@ type Options struct {
 // config is Options with what only tests vary.
 type config struct {
 	Options
-	fs  vfs.FS
-	now func() time.Time
+	fs   vfs.FS
+	now  func() time.Time
+	exit func() // ends the process
 	// A commit of ingestSize bytes is faster as table files, of fileSize each.
 	// One of maxBatchSize has no other way, and waits its turn for that.
 	ingestSize, maxBatchSize, fileSize int64
@@ -57,6 +59,7 @@ func newConfig(opts Options, fs vfs.FS) config {
 		Options:      opts,
 		fs:           fs,
 		now:          time.Now,
+		exit:         func() { os.Exit(1) },
 		ingestSize:   2 << 20,
 		maxBatchSize: 16 << 20,
 		fileSize:     32 << 20,
@@ -67,9 +70,10 @@ func newConfig(opts Options, fs vfs.FS) config {
 	}
 }
 
-func (c *config) pebbleOptions() *pebble.Options {
+func (c *config) pebbleOptions(fs vfs.FS) *pebble.Options {
+	var reported atomic.Int64
 	o := &pebble.Options{
-		FS:                      storeFS{c.fs},
+		FS:                      fs,
 		Comparer:                &cockroachkvs.Comparer,
 		KeySchema:               cockroachkvs.KeySchema.Name,
 		KeySchemas:              sstable.MakeKeySchemas(&cockroachkvs.KeySchema),
@@ -87,9 +91,14 @@ func (c *config) pebbleOptions() *pebble.Options {
 		FlushDelayRangeKey:         5 * time.Second,
 		FlushDelayDeleteRange:      time.Minute,
 		CompactionConcurrencyRange: func() (int, int) { return 1, max(1, runtime.GOMAXPROCS(0)/2) },
-		Logger:                     pebbleLogger{c.Logger},
+		Logger:                     pebbleLogger{c},
 		EventListener: &pebble.EventListener{
-			BackgroundError: func(err error) { c.Logger.Error("storage failure in the background", "error", err) },
+			BackgroundError: func(err error) {
+				// Pebble tries again at once, for as long as the cause lasts.
+				if now, last := time.Now().Unix(), reported.Load(); now-last >= 10 && reported.CompareAndSwap(last, now) {
+					c.Logger.Error("storage failure in the background", "error", err)
+				}
+			},
 			// The read fails too. Left alone, Pebble would end the process.
 			DataCorruption: func(info pebble.DataCorruptionInfo) {
 				c.Logger.Error("corrupt data", "file", info.Path, "error", info.Details)
@@ -124,15 +133,19 @@ func memoryLimit() int64 {
 	return limit
 }
 
-type pebbleLogger struct{ log *slog.Logger }
-
-func (l pebbleLogger) Infof(format string, args ...any) { l.log.Debug(fmt.Sprintf(format, args...)) }
-
-func (l pebbleLogger) Errorf(format string, args ...any) { l.log.Error(fmt.Sprintf(format, args...)) }
-
-// Fatalf means that Pebble no longer knows what is on disk. A panic could be
-// recovered from, and only a restart finds that out.
-func (l pebbleLogger) Fatalf(format string, args ...any) {
-	l.Errorf(format, args...)
-	os.Exit(1)
+// stop ends the process, as it is no longer known what is on disk. A panic could
+// be recovered from, and only a restart finds that out.
+func (c *config) stop(cause string) {
+	c.Logger.Error("stopping, because the store could not be written; the next start recovers every acknowledged commit", "error", cause)
+	c.exit()
 }
+
+type pebbleLogger struct{ *config }
+
+func (l pebbleLogger) Infof(format string, args ...any) { l.Logger.Debug(fmt.Sprintf(format, args...)) }
+
+func (l pebbleLogger) Errorf(format string, args ...any) {
+	l.Logger.Error(fmt.Sprintf(format, args...))
+}
+
+func (l pebbleLogger) Fatalf(format string, args ...any) { l.stop(fmt.Sprintf(format, args...)) }

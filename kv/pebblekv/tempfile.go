@@ -34,7 +34,10 @@ func (e *engine) TempFile() (kv.TempFile, error) {
 func (e *engine) createTemp() (vfs.File, string, error) {
 	path := e.fs.PathJoin(e.dir, fmt.Sprintf("temp-%d%s", e.tempFiles.Add(1), tempExtension))
 	f, err := e.fs.Create(path, vfs.WriteCategoryUnspecified)
-	return f, path, err
+	if err != nil {
+		return nil, "", err
+	}
+	return boundedFile{f, &e.space, forGrowth}, path, nil
 }
 
 // sweepTempFiles deletes those that an earlier process left.
