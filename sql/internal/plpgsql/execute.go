@@ -62,7 +62,7 @@ func (f *frame) into(e *syntax.Execute, r spi.Result, single bool) error {
 	var row []types.Value
 	more := false
 	if found {
-		if row = slices.Clone(first); single {
+		if row = slices.Clone(first); single || e.Static != nil && checksFor(f.Call, "too_many_rows") != "" {
 			_, more, err = r.Next()
 		}
 	}
@@ -76,8 +76,14 @@ func (f *frame) into(e *syntax.Execute, r spi.Result, single bool) error {
 	case !found && e.Strict:
 		return pgerror.New(pgerror.NoDataFound, "query returned no rows")
 	case more:
-		return pgerror.New(pgerror.TooManyRows, "query returned more than one row").
+		tooMany := pgerror.New(pgerror.TooManyRows, "query returned more than one row").
 			WithHint("Make sure the query returns a single row, or use LIMIT 1.")
+		if single {
+			return tooMany
+		}
+		if err := extraCheck(f.Call, "too_many_rows", tooMany); err != nil {
+			return err
+		}
 	}
 	return f.assignRow(e.Into, row, r.Columns())
 }

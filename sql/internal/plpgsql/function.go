@@ -143,19 +143,29 @@ func (f *Function) declareParams(r *catalog.Routine, site *fn.Site) error {
 	return nil
 }
 
-// extraCheck reports a doubtful practice as plpgsql.extra_errors or plpgsql.extra_warnings asks.
+// checksFor returns the setting that asks for a check of a doubtful practice, if one does.
+func checksFor(c *spi.Call, name string) string {
+	for _, setting := range [...]string{extraErrors, extraWarnings} {
+		if list, _ := c.Inputs.Env.Session.Setting(setting); list == "all" || strings.Contains(list, name) {
+			return setting
+		}
+	}
+	return ""
+}
+
+const (
+	extraErrors   = "plpgsql.extra_errors"
+	extraWarnings = "plpgsql.extra_warnings"
+)
+
+// extraCheck reports a doubtful practice as the settings ask.
 func extraCheck(c *spi.Call, name string, problem *pgerror.Error) error {
-	session := c.Inputs.Env.Session
-	asks := func(setting string) bool {
-		list, _ := session.Setting(setting)
-		return list == "all" || strings.Contains(list, name)
-	}
-	if asks("plpgsql.extra_errors") {
+	switch checksFor(c, name) {
+	case extraErrors:
 		return problem
-	}
-	if asks("plpgsql.extra_warnings") {
+	case extraWarnings:
 		problem.Severity = "WARNING"
-		session.Notice(problem)
+		c.Inputs.Env.Session.Notice(problem)
 	}
 	return nil
 }

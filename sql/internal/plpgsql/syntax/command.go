@@ -173,7 +173,10 @@ func (p *parser) diagnostics() *Diagnostics {
 	d := &Diagnostics{Stacked: !p.accept("current") && p.accept("stacked")}
 	p.expect("diagnostics")
 	for more := true; more; more = p.accept(",") {
-		d.Targets = append(d.Targets, p.target())
+		target := p.target()
+		if d.Targets = append(d.Targets, target); target.IsRow() {
+			fail(pgerror.SyntaxError, `"%s" is not a scalar variable`, target.Name)
+		}
 		p.expect("=", ":=")
 		item := p.expect("row_count", "pg_context", "returned_sqlstate", "message_text", "pg_exception_detail", "pg_exception_hint",
 			"pg_exception_context", "column_name", "constraint_name", "pg_datatype_name", "table_name", "schema_name")

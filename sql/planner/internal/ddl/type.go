@@ -201,7 +201,7 @@ func (p *planner) setDomainDefault(t *catalog.Type, node *pg.Node) {
 }
 
 func domainScope(t *catalog.Type) bind.Scope {
-	return bind.Scope{Value: &tree.Column{Name: "VALUE", Type: t.Base}}
+	return bind.Scope{Value: &tree.Column{Name: "value", Type: t.Base}}
 }
 
 func (p *planner) addDomainCheck(t *catalog.Type, def *pg.Constraint) *catalog.Constraint {

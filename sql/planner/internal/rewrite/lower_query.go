@@ -20,6 +20,12 @@ func (l *lowering) query(q *tree.Query) (n *node, values []*tree.Expr) {
 			n = l.window(n, w)
 		}
 		n, values = l.selectList(n, q)
+		if len(q.With) > 0 {
+			// A subquery in a target may read a CTE, so it must run within the With.
+			var computed columns
+			n, computed = l.compute(n, values)
+			values = computed.Refs()
+		}
 		return n
 	})
 	return n, values[:len(q.Outputs())]
