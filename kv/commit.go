@@ -31,8 +31,11 @@ func (b *batch) Clears() []Range {
 func (b *batch) Writes(v Version, write WriteFunc) error {
 	previous := b.room[:0]
 	return b.txn.session.writes.Outcomes(func(o writeset.Outcome) error {
-		if o.Last.Kind == kindMutations {
+		switch o.Last.Kind {
+		case kindMutations:
 			b.postpone(o.Last.Key)
+			return nil
+		case kindScratch:
 			return nil
 		}
 		key, r, err := b.revision(o, v)
@@ -55,7 +58,7 @@ func (b *batch) Settle(v Version, write WriteFunc) error {
 	defer func() { t.commit = nil }()
 	// A hook may add hooks.
 	for i := 0; i < len(t.before); i++ {
-		if err := t.before[i](); err != nil {
+		if err := t.before[i].run(); err != nil {
 			return err
 		}
 	}

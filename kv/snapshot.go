@@ -39,6 +39,12 @@ func (s Snapshot) WithWrites() Snapshot {
 	return s
 }
 
+// WithoutWrites returns a view of the same version as others see it.
+func (s Snapshot) WithoutWrites() Snapshot {
+	s.seq = 0
+	return s
+}
+
 // Get returns the value of a key, appended to buf[:0], and whether it has one.
 func (s Snapshot) Get(key, buf []byte) (value []byte, ok bool, err error) {
 	if err := s.txn.check(); err != nil {

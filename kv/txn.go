@@ -32,7 +32,7 @@ type Txn struct {
 	// commit is set while the serial step of the commit runs.
 	commit *batch
 
-	before []func() error
+	before []hook
 	after  []func(Version)
 }
 
@@ -162,7 +162,24 @@ func (t *Txn) HasWrites() bool {
 // sees every earlier commit, durable or not, and no other can come between. fn
 // may read, and write single keys; an error fails the commit. It holds up all
 // other commits, so it must be quick, and must not lock, or commit anything.
-func (t *Txn) BeforeCommit(fn func() error) { t.before = append(t.before, fn) }
+func (t *Txn) BeforeCommit(fn func() error) { t.before = append(t.before, hook{run: fn}) }
+
+// BeforeCommitOnce is BeforeCommit, unless a hook of that name is already due.
+// The name is not empty. fn receives a copy of it.
+func (t *Txn) BeforeCommitOnce(name []byte, fn func(t *Txn, name []byte) error) {
+	for _, h := range t.before {
+		if h.name == string(name) {
+			return
+		}
+	}
+	kept := string(name)
+	t.before = append(t.before, hook{kept, func() error { return fn(t, []byte(kept)) }})
+}
+
+type hook struct {
+	name string
+	run  func() error
+}
 
 // AfterCommit has fn run once the commit is durable and visible, before the
 // transaction's locks are freed. It receives what Commit returns.

@@ -16,6 +16,7 @@ const (
 	kindMutations    = writeset.Clear + 2 // mutations of a value not yet known
 	kindStampedKey   = writeset.Clear + 3 // the stamp's offset, then the value
 	kindStampedValue = writeset.Clear + 4 // likewise
+	kindScratch      = writeset.Clear + 5 // never committed
 )
 
 // StampSize is the length of a versionstamp: the commit version in eight
@@ -33,6 +34,24 @@ var (
 // Set writes a key. If the key has a value, this is an update of that row.
 // Like all writes, it copies its arguments.
 func (t *Txn) Set(key, value []byte) error { return t.write(kindSet, key, value) }
+
+// SetScratch writes a key that only the transaction's own snapshots see, and
+// that its commit leaves out. It keeps work for a commit hook in order, on disk
+// if need be, and subject to savepoints. The key must have no other use.
+func (t *Txn) SetScratch(key, value []byte) error { return t.write(kindScratch, key, value) }
+
+// Scratch returns the value that SetScratch last gave a key, or nil. It is
+// borrowed until the next write.
+func (t *Txn) Scratch(key []byte) ([]byte, error) {
+	if err := t.check(); err != nil {
+		return nil, err
+	}
+	e, _, err := t.session.writes.Get(key, t.session.writes.Seq())
+	if e.Kind != kindScratch {
+		return nil, err
+	}
+	return e.Value, err
+}
 
 // Clear deletes a key. Whatever is set there later is another row.
 func (t *Txn) Clear(key []byte) error { return t.write(kindClear, key, nil) }
@@ -127,7 +146,7 @@ func stamped(e writeset.Entry, v Version) (key, value []byte) {
 // depend on what the engine has for the key.
 func valueAfter(e writeset.Entry, stored []byte, exists bool) ([]byte, bool) {
 	switch e.Kind {
-	case kindSet:
+	case kindSet, kindScratch:
 		return e.Value, true
 	case kindMutations:
 		return applyMutations(e.Value, stored, exists)

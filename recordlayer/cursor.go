@@ -1,11 +1,9 @@
 package recordlayer
 
-import (
-	"github.com/sqld/sqld/kv"
-)
+import "github.com/sqld/sqld/kv"
 
-// Cursor reads the records of a type, or the entries of one of its value
-// indexes, in key order. It may be opened any number of times.
+// Cursor reads the records of a type, or the keys of one of its indexes,
+// in key order. It may be opened any number of times.
 //
 //	c.Open(store, snapshot, recordlayer.Range{}, recordlayer.ScanOptions{Limit: 100})
 //	defer c.Close()
@@ -54,7 +52,7 @@ func (c *Cursor) Open(s Store, snap kv.Snapshot, r Range, opts ScanOptions) {
 		c.Close()
 	}
 	c.snap, c.opts = snap, opts
-	c.budget = budget{limited: opts.Limit > 0 || opts.ByteLimit > 0}
+	c.budget = newBudget(&opts)
 	c.records.prefix = s.appendStorage(c.records.prefix[:0], c.id)
 	c.state = scanning
 	switch c.err = c.bounds.set(c.records.prefix, r, opts); {
@@ -84,8 +82,7 @@ func (c *Cursor) Next() bool {
 	}
 	c.key, c.value = c.it.Key(), c.it.Value()
 	if c.budget.limited {
-		c.budget.results++
-		c.budget.bytes += len(c.key) + len(c.value)
+		c.budget.charge(len(c.key) + len(c.value))
 	}
 	return true
 }
@@ -96,13 +93,17 @@ func (c *Cursor) readPoint() (ok bool) {
 	return ok
 }
 
-// Key returns the primary key of the current record.
+// Key returns the current key: a record's primary key, or the group of an aggregate.
 func (c *Cursor) Key() []byte { return c.key[len(c.records.prefix):] }
 
 // Record returns the current record. Only now are the chunks of a large one read.
 func (c *Cursor) Record() ([]byte, error) { return c.records.record(c.snap, c.key, c.value) }
 
-// Entry returns the current entry of an index.
+// Value returns the current value of an index, as its maintainer wrote it. That
+// of MaxEverIndex and MinEverIndex is a tuple.
+func (c *Cursor) Value() []byte { return c.value }
+
+// Entry returns the current entry of a value or a rank index.
 func (c *Cursor) Entry() (Entry, error) { return c.layout.parse(c.Key(), c.value) }
 
 // Err returns the error that made Next stop, if any.

@@ -99,3 +99,11 @@ func insert(t fataler, w *recordlayer.Writer, r item) {
 	_, err := w.Insert(r, r.message(0))
 	check(t, err)
 }
+
+func parseItem(message []byte) item {
+	id, n := protowire.ConsumeVarint(message[1:])
+	message = message[1+n:]
+	group, n := protowire.ConsumeVarint(message[1:])
+	name, _ := protowire.ConsumeString(message[1+n+1:])
+	return item{int64(id), int64(group), name}
+}

@@ -1,5 +1,7 @@
 package recordlayer
 
+import "github.com/sqld/sqld/kv/tuple"
+
 // Record is a message as key expressions and index filters see it. It lets a
 // caller that holds decoded values index them without parsing its own bytes.
 type Record interface {
@@ -45,7 +47,7 @@ func (Function) Count(Record) int { return 1 }
 func (f Function) Append(dst []byte, r Record, _ int) ([]byte, error) { return f(dst, r) }
 
 // Concat returns the expression that joins the tuples of its parts. If several
-// fan out, it yields every combination.
+// fan out, it yields every combination. With no parts it yields the empty tuple.
 func Concat(parts ...KeyExpression) KeyExpression {
 	if len(parts) == 1 {
 		return parts[0]
@@ -84,18 +86,57 @@ func (c concat) Append(dst []byte, r Record, i int) (_ []byte, err error) {
 	return dst, nil
 }
 
+// GroupBy divides the tuples of e after some columns. For an aggregate index
+// those are the group, and the rest is what is aggregated.
+func GroupBy(e KeyExpression, columns int) KeyExpression { return divided{e, columns} }
+
 // KeyWithValue returns the expression of a covering index: an entry is found
 // and ordered by key, and carries value along.
 func KeyWithValue(key, value KeyExpression) KeyExpression {
-	return keyWithValue{concat{key, value}}
+	return divided{concat{key, value}, key.Columns()}
 }
 
-type keyWithValue struct{ concat }
+type divided struct {
+	KeyExpression
+	leading int
+}
 
 // keyColumns returns how many of e's leading columns belong in an entry's key.
 func keyColumns(e KeyExpression) int {
-	if split, ok := e.(keyWithValue); ok {
-		return split.concat[0].Columns()
+	if d, ok := e.(divided); ok {
+		return d.leading
 	}
 	return e.Columns()
+}
+
+// tuples evaluates a key expression, and divides each of its tuples.
+type tuples struct {
+	expression KeyExpression
+	leading    int
+	divided    bool
+	scratch    []byte
+}
+
+func newTuples(e KeyExpression, leading int) tuples {
+	return tuples{expression: e, leading: leading, divided: leading < e.Columns()}
+}
+
+// count returns the number of tuples of r, which may be nil.
+func (t *tuples) count(r Record) int {
+	if r == nil {
+		return 0
+	}
+	return t.expression.Count(r)
+}
+
+// get returns the two parts of a tuple, borrowed until the next call.
+func (t *tuples) get(r Record, i int) (leading, rest []byte, err error) {
+	whole, err := t.expression.Append(t.scratch[:0], r, i)
+	if err != nil {
+		return nil, nil, err
+	}
+	if t.scratch = whole; t.divided {
+		rest, err = tuple.Skip(whole, t.leading)
+	}
+	return whole[:len(whole)-len(rest)], rest, err
 }

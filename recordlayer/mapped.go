@@ -67,6 +67,7 @@ func (m *Mapped) Open(s Store, snap kv.Snapshot, r Range, opts ScanOptions) {
 		m.Close()
 	}
 	from.snap, to.snap, from.opts, m.matches = snap, snap, opts, nil
+	from.budget = newBudget(&opts)
 	switch m.err = from.bounds.set(from.records.prefix, r, opts); {
 	case m.err != nil:
 		m.Close()
@@ -81,7 +82,7 @@ func (m *Mapped) Open(s Store, snap kv.Snapshot, r Range, opts ScanOptions) {
 
 // Next moves From to the next result of the range, and reports whether there is one.
 func (m *Mapped) Next() bool {
-	if m.it == nil {
+	if m.it == nil || m.From.budget.limited && m.From.budget.spent(&m.From.opts) {
 		return false
 	}
 	if !m.it.Next() {
@@ -89,6 +90,7 @@ func (m *Mapped) Next() bool {
 		return false
 	}
 	m.From.key, m.From.value, m.matches = m.it.Key(), m.it.Value(), m.it.Results()
+	m.From.budget.charge(0) // the engine counts the bytes
 	return true
 }
 

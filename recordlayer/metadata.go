@@ -11,6 +11,8 @@ type RecordType struct {
 	// Split admits records larger than ChunkSize, at the price of a read for
 	// each update and delete. It may be switched on later, but never off.
 	Split bool
+	// Versioned keeps the commit version of each record's last change. See [Store.RecordVersion].
+	Versioned bool
 }
 
 // Index describes what is kept beside the records of a type to find them by.
@@ -25,6 +27,8 @@ type Index struct {
 	// Unique refuses a second record with the same key. Keys with a null in
 	// them are exempt, unless NullsNotDistinct is set.
 	Unique, NullsNotDistinct bool
+	// Tokenizer is for a TextIndex.
+	Tokenizer Tokenizer
 }
 
 func (t *RecordType) validate() error {

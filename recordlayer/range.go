@@ -2,6 +2,7 @@ package recordlayer
 
 import (
 	"bytes"
+	"time"
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
@@ -28,6 +29,8 @@ type ScanOptions struct {
 	// Limit and ByteLimit, unless 0, stop the cursor once it has returned so many
 	// results or read so many bytes. It always returns at least one.
 	Limit, ByteLimit int
+	// Deadline, unless zero, likewise stops it once that moment has passed.
+	Deadline time.Time
 	// Continuation resumes the scan that it came from, in any transaction.
 	Continuation []byte
 }
@@ -83,6 +86,13 @@ type budget struct {
 	results, bytes int
 }
 
+func newBudget(opts *ScanOptions) budget {
+	return budget{limited: opts.Limit > 0 || opts.ByteLimit > 0 || !opts.Deadline.IsZero()}
+}
+
+func (b *budget) charge(bytes int) { b.results, b.bytes = b.results+1, b.bytes+bytes }
+
 func (b *budget) spent(opts *ScanOptions) bool {
-	return opts.Limit > 0 && b.results >= opts.Limit || opts.ByteLimit > 0 && b.bytes >= opts.ByteLimit
+	return opts.Limit > 0 && b.results >= opts.Limit || opts.ByteLimit > 0 && b.bytes >= opts.ByteLimit ||
+		b.results > 0 && !opts.Deadline.IsZero() && time.Now().After(opts.Deadline)
 }

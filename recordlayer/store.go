@@ -17,8 +17,24 @@ const headerStorage StorageID = 0
 
 // Within a storage, these bytes open the ranges that follow all of its tuples.
 const (
-	chunkSpace = 0xf0
-	cellSpace  = 0xf1
+	chunkSpace   = 0xf0 + iota // of large records
+	cellSpace                  // cells
+	scratchSpace               // a transaction's work for its commit; never stored
+	markSpace                  // records that a writer has put in an index that is being built
+	levelSpace                 // the upper levels of a rank index
+	stampSpace                 // the version of each record
+	horizonSpace               // the last change of each group that a version index has forgotten
+)
+
+// within appends a key of one of those ranges.
+func within(dst, prefix []byte, space byte, key []byte) []byte {
+	return append(append(append(dst, prefix...), space), key...)
+}
+
+// The cells that the library itself uses have negative numbers.
+const (
+	incarnationCell = -1 // of storage 0
+	stateCell       = -2 // of an index
 )
 
 // formatVersion is the layout of keys and values that this release writes.
@@ -78,7 +94,8 @@ func (s Store) Copy(ctx context.Context, snap kv.Snapshot, txn *kv.Txn, to Store
 	return copySubspace(ctx, snap, s.prefix, txn, to.prefix)
 }
 
-// CopyStorage writes all that snap sees in one storage into an empty one.
+// CopyStorage writes all that snap sees in one storage into an empty one. As for
+// Copy, snap must not see uncommitted writes to a rank or a text index.
 func (s Store) CopyStorage(ctx context.Context, snap kv.Snapshot, from StorageID, txn *kv.Txn, to StorageID) error {
 	return copySubspace(ctx, snap, s.appendStorage(nil, from), txn, s.appendStorage(nil, to))
 }
@@ -96,7 +113,7 @@ func (s Store) Size(ctx context.Context, snap kv.Snapshot, id StorageID) (size i
 // the state of an index. It is cleared with its storage.
 type Cell struct{ key []byte }
 
-// Cell returns one of the cells of a storage. Those of storage 0 last as long as the store.
+// Cell returns a cell of a storage, by a number that is not negative. Those of storage 0 last as long as the store.
 func (s Store) Cell(id StorageID, number int) Cell {
 	return Cell{tuple.AppendInt(append(s.appendStorage(nil, id), cellSpace), int64(number))}
 }

@@ -17,43 +17,16 @@ import (
 // So a unique key is checked, locked and found as a single key.
 const ValueIndex = "value"
 
-func (x *Index) isValue() bool { return x.Type == "" || x.Type == ValueIndex }
-
 type valueMaintainer struct {
 	index    *Index
-	columns  int // of the key
-	covering bool
+	tuples   tuples
 	old, new entries
-	scratch  []byte
-}
-
-// entries are what an index has for one record.
-type entries struct {
-	list []entry
-	data []byte
-}
-
-// entry has its key at data[start:middle], and its value from there to end.
-type entry struct {
-	start, middle, end int
-	unique             bool
-}
-
-func (s *entries) key(e entry) []byte   { return s.data[e.start:e.middle] }
-func (s *entries) value(e entry) []byte { return s.data[e.middle:e.end] }
-
-func (s *entries) find(key []byte) (entry, bool) {
-	for _, e := range s.list {
-		if bytes.Equal(s.key(e), key) {
-			return e, true
-		}
-	}
-	return entry{}, false
+	// toggled, if set, is told of each key that comes or goes.
+	toggled func(space *Space, key []byte, delta int64) error
 }
 
 func newValueMaintainer(x *Index) *valueMaintainer {
-	columns := keyColumns(x.Key)
-	return &valueMaintainer{index: x, columns: columns, covering: columns < x.Key.Columns()}
+	return &valueMaintainer{index: x, tuples: newTuples(x.Key, keyColumns(x.Key))}
 }
 
 // Update implements Maintainer.
@@ -64,36 +37,29 @@ func (m *valueMaintainer) Update(space *Space, old, new Indexed) error {
 	if err := m.compute(&m.new, space.Prefix, new); err != nil {
 		return err
 	}
-	for _, e := range m.old.list {
-		key := m.old.key(e)
-		var err error
-		switch _, stays := m.new.find(key); {
-		case stays:
-		case e.unique:
-			err = space.Release(key)
+	return diff(&m.old, &m.new, func(before, after *entry) (err error) {
+		var key []byte
+		var delta int64
+		switch {
+		case after == nil && before.unique:
+			key, delta, err = m.old.key(before), -1, space.Release(m.old.key(before))
+		case after == nil:
+			key, delta, err = m.old.key(before), -1, space.Txn.Clear(m.old.key(before))
+		case before != nil:
+			return space.Txn.Set(m.new.key(after), m.new.value(after))
 		default:
-			err = space.Txn.Clear(key)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	for _, e := range m.new.list {
-		key, value := m.new.key(e), m.new.value(e)
-		before, existed := m.old.find(key)
-		if existed && bytes.Equal(m.old.value(before), value) {
-			continue
-		}
-		if e.unique && !existed {
-			if err := m.claim(space, key, new); err != nil {
-				return err
+			if key, delta = m.new.key(after), 1; after.unique {
+				err = m.claim(space, key, new)
+			}
+			if err == nil {
+				err = space.Txn.Set(key, m.new.value(after))
 			}
 		}
-		if err := space.Txn.Set(key, value); err != nil {
+		if err != nil || m.toggled == nil {
 			return err
 		}
-	}
-	return nil
+		return m.toggled(space, key, delta)
+	})
 }
 
 func (m *valueMaintainer) claim(space *Space, key []byte, r Indexed) error {
@@ -108,41 +74,32 @@ func (m *valueMaintainer) claim(space *Space, key []byte, r Indexed) error {
 	return &DuplicateError{Index: m.index, PrimaryKey: bytes.Clone(value[:len(value)-len(covered)])}
 }
 
-// compute fills s with the entries of r. A tuple that r yields twice counts once.
-func (m *valueMaintainer) compute(s *entries, prefix []byte, r Indexed) (err error) {
-	s.list, s.data = s.list[:0], s.data[:0]
-	if r.Record == nil {
-		return nil
-	}
+// compute fills s with the entries of r. A key that r yields twice counts once.
+func (m *valueMaintainer) compute(s *entries, prefix []byte, r Indexed) error {
+	s.reset()
 	x := m.index
-	for i := range x.Key.Count(r.Record) {
-		if m.scratch, err = x.Key.Append(m.scratch[:0], r.Record, i); err != nil {
+	for i := range m.tuples.count(r.Record) {
+		key, covered, err := m.tuples.get(r.Record, i)
+		if err != nil {
 			return err
 		}
-		var covered []byte
-		if m.covering {
-			if covered, err = tuple.Skip(m.scratch, m.columns); err != nil {
-				return err
-			}
+		unique := x.Unique && (x.NullsNotDistinct || !hasNull(key))
+		inKey, inValue := r.PrimaryKey, r.PrimaryKey
+		if unique {
+			inKey = nil
+		} else if !x.Unique {
+			inValue = nil
 		}
-		key := m.scratch[:len(m.scratch)-len(covered)]
-		e := entry{start: len(s.data), unique: x.Unique && (x.NullsNotDistinct || !hasNull(key))}
-		s.data = append(append(s.data, prefix...), key...)
-		if !e.unique {
-			s.data = append(s.data, r.PrimaryKey...)
+		e, err := s.add(x, prefix, key, inKey)
+		if err != nil {
+			return err
 		}
-		if e.middle = len(s.data); e.middle-e.start > MaxKeySize {
-			return &KeySizeError{Index: x, Size: e.middle - e.start}
-		}
-		if x.Unique {
-			s.data = append(s.data, r.PrimaryKey...)
-		}
-		s.data = append(s.data, covered...)
-		e.end = len(s.data)
-		if _, repeated := s.find(s.key(e)); !repeated {
-			s.list = append(s.list, e)
-		}
+		e.unique = unique
+		s.extend(inValue)
+		s.extend(covered)
 	}
+	s.sort()
+	s.dropRepeats()
 	return nil
 }
 

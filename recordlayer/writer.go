@@ -27,6 +27,8 @@ type indexWriter struct {
 	*Index
 	maintainer Maintainer
 	space      Space
+	state      IndexState
+	scratch    []byte
 }
 
 // NewWriter returns a writer, which must be bound before it is used.
@@ -50,12 +52,12 @@ func (w *Writer) Bind(ctx context.Context, s Store, txn *kv.Txn) { w.bind(ctx, s
 
 // BindPrivate is Bind for storages that are empty, that no other transaction
 // can see, and that only this writer fills. It takes no locks, and checks keys
-// that come in ascending order without reading.
+// that come in ascending order without reading. It must end with Flush.
 func (w *Writer) BindPrivate(ctx context.Context, s Store, txn *kv.Txn) { w.bind(ctx, s, txn, true) }
 
 func (w *Writer) bind(ctx context.Context, s Store, txn *kv.Txn, private bool) {
 	aim := func(space *Space, id StorageID) {
-		space.Context, space.Txn, space.private = ctx, txn, private
+		space.Context, space.Txn, space.Store, space.private, space.settle = ctx, txn, s, private, nil
 		space.Prefix, space.highest = s.appendStorage(space.Prefix[:0], id), space.highest[:0]
 	}
 	aim(&w.space, w.typ.ID)
@@ -63,6 +65,26 @@ func (w *Writer) bind(ctx context.Context, s Store, txn *kv.Txn, private bool) {
 	w.records.release()
 	for i := range w.indexes {
 		aim(&w.indexes[i].space, w.indexes[i].ID)
+		w.indexes[i].state = Readable
+	}
+}
+
+// Flush completes the indexes of a writer that was bound by BindPrivate. It comes after the last write.
+func (w *Writer) Flush() error {
+	for i := range w.indexes {
+		if err := w.indexes[i].space.flush(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// SetState tells a writer, until it is bound again, that an index is not Readable in its store.
+func (w *Writer) SetState(x *Index, state IndexState) {
+	for i := range w.indexes {
+		if w.indexes[i].Index == x {
+			w.indexes[i].state = state
+		}
 	}
 }
 
@@ -191,13 +213,22 @@ func (w *Writer) claimKey() error {
 	return err
 }
 
-// vacate puts the whole key of a stored record in w.oldKey, and clears its chunks.
+// vacate puts the whole key of a stored record in w.oldKey, and clears what is kept beside it.
 func (w *Writer) vacate(primaryKey []byte) error {
 	w.oldKey = append(append(w.oldKey[:0], w.space.Prefix...), primaryKey...)
+	if w.typ.Versioned {
+		if err := w.space.Txn.Clear(w.stampKey(w.oldKey)); err != nil {
+			return err
+		}
+	}
 	if !w.typ.Split {
 		return nil
 	}
 	return w.records.clearChunks(w.space.Txn, w.oldKey)
+}
+
+func (w *Writer) stampKey(key []byte) []byte {
+	return within(nil, w.space.Prefix, stampSpace, key[len(w.space.Prefix):])
 }
 
 func (w *Writer) put(data []byte) error {
@@ -206,6 +237,12 @@ func (w *Writer) put(data []byte) error {
 		return fmt.Errorf("recordlayer: the record is not a Protocol Buffers message")
 	case len(data) > ChunkSize && !w.typ.Split:
 		return ErrRecordTooLarge
+	}
+	if w.typ.Versioned {
+		var stamp [kv.StampSize]byte
+		if err := w.space.Txn.SetStampedValue(w.stampKey(w.key), stamp[:], 0); err != nil {
+			return err
+		}
 	}
 	return w.records.put(w.space.Txn, w.key, data)
 }
@@ -220,6 +257,14 @@ func (w *Writer) updateIndexes(old, new Indexed) error {
 }
 
 func (x *indexWriter) update(old, new Indexed) (err error) {
+	switch x.state {
+	case Disabled:
+		return nil
+	case WriteOnly:
+		if old, err = x.meetBuilder(old, new); err != nil {
+			return err
+		}
+	}
 	if x.Filter != nil {
 		if old, err = x.filter(old); err != nil {
 			return err

@@ -67,7 +67,7 @@ func (b Bulk) Load(produce func(add func(Row) error) error) error {
 	if err != nil {
 		return err
 	}
-	return b.checkDeferrable(w)
+	return b.finish(w)
 }
 
 // BuildIndex fills one index of the table from the rows that it has.
@@ -83,7 +83,7 @@ func (b Bulk) BuildIndex(x *tree.Index) error {
 	if err != nil {
 		return err
 	}
-	return b.checkDeferrable(w)
+	return b.finish(w)
 }
 
 // indexedColumns is ColumnIDs with 0 for each column that x has no use for.
@@ -127,8 +127,11 @@ func (b Bulk) duplicated(w *Writer, x *catalog.Index, row Row) error {
 	return e.WithDetail("Key %s is duplicated.", DescribeKey(b.Env, w.relation, x.Keys, key))
 }
 
-// checkDeferrable looks for duplicates in the unique indexes that let them in.
-func (b Bulk) checkDeferrable(w *Writer) error {
+// finish completes the indexes, and looks for duplicates in the unique ones that let them in.
+func (b Bulk) finish(w *Writer) error {
+	if err := w.records.Flush(); err != nil {
+		return err
+	}
 	for _, x := range w.indexes {
 		if x.Unique && x.Deferrable {
 			if err := b.checkNeighbours(w, x); err != nil {
