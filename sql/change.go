@@ -54,9 +54,8 @@ func (s *session) alter(plan change.Planner, params []types.Value) (exec.AlterOu
 
 // reading reports whether a statement that has not run to its end uses a relation.
 func (s *session) reading(oid catalog.OID) bool {
-	return slices.ContainsFunc(s.portals, func(p *portal) bool {
-		return p.cursor != nil && p.statement.compiled != nil &&
-			slices.ContainsFunc(p.statement.compiled.Needs.Locks, func(l tree.TableLock) bool { return l.Relation.OID == oid })
+	return slices.ContainsFunc(s.running, func(r running) bool {
+		return !r.cursor.Closed() && slices.ContainsFunc(r.Needs.Locks, func(l tree.TableLock) bool { return l.Relation.OID == oid })
 	})
 }
 

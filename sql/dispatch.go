@@ -43,7 +43,7 @@ func (s *session) startPlanned(st *statement, params []types.Value) (result, err
 	if c.Query == nil {
 		return s.call(c, &in)
 	}
-	return run(c, &in), nil
+	return s.run(c, &in), nil
 }
 
 func (s *session) startSessionStatement(st *statement, params []types.Value) (result, error) {

@@ -1,6 +1,8 @@
 package sql
 
 import (
+	"slices"
+
 	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/setting"
@@ -29,10 +31,18 @@ type result struct {
 	binary bool
 }
 
+// running is a plan that has been started, and may have ended since.
+type running struct {
+	*compiled
+	cursor *exec.Cursor
+}
+
 // run starts an acquired plan.
-func run(c *compiled, in *exec.Inputs) result {
+func (s *session) run(c *compiled, in *exec.Inputs) result {
+	cursor := c.program.Start(in)
+	s.running = append(slices.DeleteFunc(s.running, func(r running) bool { return r.cursor.Closed() }), running{c, cursor})
 	return result{
-		columns: c.columns, cursor: c.program.Start(in),
+		columns: c.columns, cursor: cursor,
 		tag: c.tag, counted: true, write: c.Query.Write != nil, eager: c.Query.Modifies && c.writes(),
 	}
 }

@@ -62,6 +62,7 @@ type session struct {
 	prepared   map[string]*prepared
 	portals    []*portal // oldest first
 	lastPortal uint64
+	running    []running
 	ownPlans   planCache // for catalogs that only this session sees
 
 	// source is the text that the positions of errors count from.

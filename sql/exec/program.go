@@ -125,6 +125,9 @@ func (c *Cursor) Close() {
 	}
 }
 
+// Closed reports whether the run has ended.
+func (c *Cursor) Closed() bool { return c.inst == nil }
+
 // Affected returns, after the end, how many rows the statement's own write counted.
 func (c *Cursor) Affected() int64 { return c.affected }
 

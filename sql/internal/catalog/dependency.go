@@ -35,6 +35,7 @@ func Dependencies(root Root) []Dependency {
 		return d
 	}
 	d.on(self, h.Schema, Normal)
+	d.on(self, h.PartOf, Internal)
 	d.uses(self, h.Uses, h.OID, Internal)
 	if r, ok := root.(*Relation); ok {
 		d.ofRelation(r)

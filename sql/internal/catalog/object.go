@@ -60,6 +60,8 @@ type Header struct {
 	// Uses lists what the object's stored expressions and queries refer to.
 	// Dependencies that follow from its other fields are not repeated here.
 	Uses []Address `json:",omitzero"`
+	// PartOf is the root that this one was created for, and cannot be dropped without.
+	PartOf OID `json:",omitzero"`
 }
 
 // Head returns the header, so that every type that embeds one shares the method.

@@ -47,13 +47,15 @@ type Routine struct {
 	// it. For a procedure its Params include the OUT ones, as CALL passes them.
 	Function *fn.Function `json:"-"`
 
-	Language string // "sql" or "plpgsql"; "internal" for an aggregate
+	Language string // "sql" or "plpgsql"; "internal" for an aggregate or a Native
 	// Body is the source text. If Atomic, it was written as RETURN or BEGIN
 	// ATOMIC, and holds the statements with every name qualified, joined by
 	// semicolons; RETURN x is kept as SELECT x, with Return set.
 	Body   string `json:",omitzero"`
 	Atomic bool   `json:",omitzero"`
 	Return bool   `json:",omitzero"`
+	// Native is the built-in function whose code an internal function runs.
+	Native FunctionRef `json:",omitzero"`
 
 	Volatility      fn.Volatility
 	Strict          bool `json:",omitzero"`
@@ -119,6 +121,10 @@ func (c *Catalog) Function(ref FunctionRef) *fn.Function {
 	if r := c.Routine(ref.OID); r != nil {
 		return r.Function
 	}
+	return ref.builtin()
+}
+
+func (ref FunctionRef) builtin() *fn.Function {
 	return find(fn.Functions(ref.Name), func(f *fn.Function) bool {
 		return slices.EqualFunc(f.Params, ref.Params, func(p fn.Param, oid OID) bool { return p.Type.OID == oid })
 	})
@@ -171,6 +177,9 @@ func (r *Routine) build() {
 	}
 	if len(f.Outputs) > 1 || len(f.Outputs) == 1 && r.Kind == fn.KindProcedure {
 		f.Result = fn.RecordOf(namedOutputs(f.Outputs))
+	}
+	if native := r.Native.builtin(); native != nil {
+		f.Body = native.Body
 	}
 	r.Function = f
 }

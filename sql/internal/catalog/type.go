@@ -9,7 +9,7 @@ import (
 // maxNameLength is the longest identifier, in bytes.
 const maxNameLength = 63
 
-// Type defines an enum, a domain or a range. A composite type is a Relation.
+// Type defines an enum, a domain, a range or a multirange. A composite type is a Relation.
 type Type struct {
 	Header
 	Kind         types.Kind
@@ -18,8 +18,10 @@ type Type struct {
 	Type *types.Type `json:"-"`
 
 	Labels []Label `json:",omitzero"` // of an enum, in order
-	// Base is the type that a domain constrains, or a range's subtype.
+	// Base is the type that a domain constrains, a range's subtype, or a multirange's range.
 	Base *types.Type `json:"-"`
+	// Multirange repeats, in a range, the identity of its multirange: the two types are built together.
+	Multirange types.Identity `json:",omitzero"`
 
 	NotNull     bool          `json:",omitzero"`
 	Default     string        `json:",omitzero"`
@@ -49,8 +51,11 @@ func (t *Type) clone() Root {
 	return &c
 }
 
+// Identity returns what names the type and its array type.
+func (t *Type) Identity() types.Identity { return identity(&t.Header, t.OID, t.ArrayTypeOID) }
+
 func (t *Type) build() {
-	id := identity(&t.Header, t.OID, t.ArrayTypeOID)
+	id := t.Identity()
 	switch t.Kind {
 	case types.KindEnum:
 		labels := make([]types.Label, len(t.Labels))
@@ -60,8 +65,12 @@ func (t *Type) build() {
 		t.Type = types.NewEnum(id, labels)
 	case types.KindDomain:
 		t.Type = types.NewDomain(id, t.Base)
+	case types.KindMultirange:
+		t.Type = t.Base.Multirange()
 	default:
-		t.Type = types.NewRange(id, t.Base)
+		if t.Type = types.NewRange(id, t.Base); t.Multirange.OID != 0 {
+			types.NewMultirange(t.Multirange, t.Type)
+		}
 	}
 }
 

@@ -83,7 +83,7 @@ type VerifyForeignKey struct {
 	Key   *catalog.Constraint
 }
 
-// Load fills a table that has new storage, and its indexes.
+// Load fills a table whose storage is empty, and its indexes.
 type Load struct {
 	Table *tree.Table
 	// Source yields a value for each of Table's columns.
@@ -117,7 +117,7 @@ type SetSequence struct {
 	Past *Dropped
 }
 
-// Free deletes storage that nothing refers to any more.
+// Free deletes what a storage holds.
 type Free struct{ Storage catalog.StorageID }
 
 // CheckRoutine checks the body of a routine.

@@ -29,7 +29,10 @@ func (p *planner) partitionBound(parent, child *catalog.Relation, spec *pg.Parti
 			}
 		}
 	case key.Strategy == catalog.ByRange:
-		bound.From, bound.To = p.rangeEnd(key, spec.Lowerdatums, "FROM"), p.rangeEnd(key, spec.Upperdatums, "TO")
+		if len(spec.Lowerdatums) != len(key.Keys) || len(spec.Upperdatums) != len(key.Keys) {
+			fail(pgerror.InvalidTableDefinition, "FROM and TO must specify exactly one value per partitioning column")
+		}
+		bound.From, bound.To = p.rangeEnd(key, spec.Lowerdatums), p.rangeEnd(key, spec.Upperdatums)
 		if catalog.CompareBounds(bound.From, bound.To) >= 0 {
 			fail(pgerror.InvalidObjectDefinition, `empty range bound specified for partition "%s"`, child.Name)
 		}
@@ -74,10 +77,7 @@ func (p *planner) boundDatum(key catalog.Key, node *pg.Node) catalog.BoundDatum 
 	return catalog.BoundDatum{Type: key.Type, Value: p.evaluate(e)}
 }
 
-func (p *planner) rangeEnd(key *catalog.PartitionKey, nodes []*pg.Node, word string) []catalog.BoundDatum {
-	if len(nodes) != len(key.Keys) {
-		fail(pgerror.InvalidTableDefinition, "%s must specify exactly one value per partitioning column", word)
-	}
+func (p *planner) rangeEnd(key *catalog.PartitionKey, nodes []*pg.Node) []catalog.BoundDatum {
 	end := make([]catalog.BoundDatum, len(nodes))
 	for i, node := range nodes {
 		switch strings.Join(stringsOf(node.GetColumnRef().GetFields()), ".") {

@@ -44,6 +44,9 @@ func checkConstraintName(r *catalog.Relation, name string) {
 }
 
 func (p *planner) putConstraint(r *catalog.Relation, k *catalog.Constraint) *catalog.Relation {
+	if k.NoInherit && r.Kind == catalog.PartitionedTable {
+		fail(pgerror.InvalidTableDefinition, `cannot add NO INHERIT constraint to partitioned table "%s"`, r.Name)
+	}
 	return edit(p, r, func(r *catalog.Relation) {
 		checkConstraintName(r, k.Name)
 		r.Constraints = append(r.Constraints, k)
@@ -74,8 +77,6 @@ func (p *planner) addCheck(r *catalog.Relation, def *pg.Constraint, recurse bool
 		k.Name = chooseName(r.Name, column, "check", p.constraintNameTaken(r.Schema))
 	}
 	switch same := r.ConstraintNamed(k.Name); {
-	case k.NoInherit && r.Kind == catalog.PartitionedTable:
-		fail(pgerror.InvalidTableDefinition, `cannot add NO INHERIT constraint to partitioned table "%s"`, r.Name)
 	case !recurse && len(p.cat.Partitions(r)) > 0:
 		fail(pgerror.InvalidTableDefinition, "constraint must be added to child tables too")
 	case same != nil && same.Parent != 0 && same.Expr == k.Expr && p.base.Relation(r.OID) == nil:
@@ -300,7 +301,7 @@ func (p *planner) checkKeyTypes(r *catalog.Relation, k *catalog.Constraint) {
 	}
 }
 
-// withCopies returns a part, and the copies that partitions have of it.
+// withCopies returns an object with those of its type that are inseparable from it, as the copies that partitions have are.
 func withCopies[T catalog.Object](p *planner, part T) []T {
 	list := []T{part}
 	for i := 0; i < len(list); i++ {

@@ -26,6 +26,8 @@ type work struct {
 	rewrite, empty bool
 	// load fills the table from elsewhere; only its source is set.
 	load *change.Load
+	// inPlace has load replace the rows within their storage, where older snapshots still find them.
+	inPlace bool
 	// recheck lists constraints that held before but may not now.
 	recheck []catalog.OID
 	// reroute says that the rows may not belong in this partition.
@@ -103,7 +105,7 @@ func (p *planner) allocate(old, r *catalog.Relation) *catalog.Relation {
 	if old != nil && keepsRows {
 		w.rewrite = w.rewrite || len(w.values)+len(w.generate) > 0 || oidOf(old.ClusteredIndex()) != oidOf(r.ClusteredIndex())
 	}
-	moves := old == nil || w.rewrite || w.empty || w.load != nil || w.sequence != nil
+	moves := old == nil || w.rewrite || w.empty || w.load != nil && !w.inPlace || w.sequence != nil
 	changed := moves
 	if moves && (keepsRows || r.Kind == catalog.Sequence) {
 		r.Storage = must(p.host.NewStorage())
@@ -171,6 +173,11 @@ func (p *planner) fill(old, r *catalog.Relation) {
 		load := w.load
 		if load == nil {
 			load = &change.Load{Source: p.rewritten(r), Generated: p.generated(table, w.generate)}
+		}
+		if w.inPlace {
+			for _, id := range r.Storages() {
+				p.script.Steps = append(p.script.Steps, change.Free{Storage: id})
+			}
 		}
 		load.Table, load.Tests = table, tests
 		p.script.Steps = append(p.script.Steps, *load)

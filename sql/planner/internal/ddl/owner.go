@@ -38,6 +38,11 @@ func (p *planner) changeOwner(root catalog.Root, owner *catalog.Role) {
 	for _, sequence := range p.cat.OwnedSequences(catalog.Address{OID: h.OID}) {
 		p.reassign(sequence, owner.OID)
 	}
+	for _, part := range withCopies(p, root)[1:] {
+		if part.Head().PartOf != 0 && part.Head().Owner != 0 {
+			p.reassign(part, owner.OID)
+		}
+	}
 }
 
 func (p *planner) reassign(root catalog.Root, to catalog.OID) {

@@ -163,6 +163,10 @@ func (p *planner) followTypes(table *catalog.Relation) {
 				}
 			}
 		})
+		// Whatever reads the column as a field of the row type must still make sense.
+		for _, user := range p.dependentRoots(r)[1:] {
+			p.restate(p.cat, user)
+		}
 		keys := p.cat.Referrers(r)
 		keys = slices.DeleteFunc(keys, func(k catalog.Referrer) bool {
 			return k.Constraint.References.Table != r.OID || !slices.ContainsFunc(k.Constraint.References.Columns, retyped)

@@ -166,8 +166,10 @@ func (p *planner) createTableAs(s *pg.CreateTableAsStmt) {
 	if kind == catalog.MaterializedView {
 		r.Query, r.Uses, r.RuleOID, r.Unpopulated = p.printer().Query(d.Query, names...), d.uses, p.newOID(), into.SkipData
 	}
-	if !into.SkipData {
+	if !into.SkipData || s.Query.GetExecuteStmt() != nil {
 		p.script.Tag = "SELECT"
+	}
+	if !into.SkipData {
 		p.loadFrom(r, d, 0)
 	}
 	p.put(r)
@@ -207,7 +209,6 @@ func (p *planner) refresh(s *pg.RefreshMatViewStmt) {
 	if r.Kind != catalog.MaterializedView {
 		fail(pgerror.FeatureNotSupported, `"%s" is not a materialized view`, r.Name)
 	}
-	p.lockIdle(r, kv.AccessExclusive)
 	identifiesRows := func(x *catalog.Index) bool {
 		return x.Unique && x.Predicate == "" && !slices.Contains(x.KeyColumns(), 0)
 	}
@@ -221,9 +222,15 @@ func (p *planner) refresh(s *pg.RefreshMatViewStmt) {
 		panic(pgerror.New(pgerror.ObjectNotInPrerequisiteState, `cannot refresh materialized view "%s" concurrently`, p.qualified(r)).
 			WithHint("Create a unique index with no WHERE clause on one or more columns of the materialized view."))
 	}
-	if p.workOn(r).empty = s.SkipData; !s.SkipData {
+	if s.Concurrent {
+		p.lock(r, kv.Exclusive)
+	} else {
+		p.lockIdle(r, kv.AccessExclusive)
+		edit(p, r, func(r *catalog.Relation) { r.Unpopulated = s.SkipData })
+	}
+	w := p.workOn(r)
+	if w.empty, w.inPlace = s.SkipData, s.Concurrent; !s.SkipData {
 		b := p.binder()
 		p.loadFrom(r, definition{Query: must(b.View(r)), binder: b}, r.Owner)
 	}
-	edit(p, r, func(r *catalog.Relation) { r.Unpopulated = s.SkipData })
 }
