@@ -1,10 +1,9 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"flag"
-	"fmt"
-	"io"
 	"math"
 	"strconv"
 	"strings"
@@ -13,7 +12,10 @@ import (
 	"github.com/sqld/sqld/sql"
 )
 
-const passwordVariable = "SQLD_PASSWORD"
+const (
+	passwordVariable = "SQLD_PASSWORD"
+	defaultData      = "data"
+)
 
 // config is what the command line and the environment ask for.
 type config struct {
@@ -27,23 +29,9 @@ type config struct {
 	cpuProfile      string
 }
 
-const usage = `sqld is a database server that speaks PostgreSQL's protocol and SQL.
-
-Usage: sqld [flags]
-
-Flags:
-%s
-Environment:
-  ` + passwordVariable + `
-      Becomes the password of the role postgres, and every login then needs one.
-      Without it, sqld trusts its own machine and listens nowhere else.
-`
-
-// parseFlags returns flag.ErrHelp after it has written the help.
-func parseFlags(args []string, help io.Writer) (c config, err error) {
-	flags := flag.NewFlagSet("sqld", flag.ContinueOnError)
-	flags.SetOutput(io.Discard)
-	flags.StringVar(&c.data, "data", "data", "The `folder` of the databases. An empty or missing one is set up.")
+func declareServe(flags *flag.FlagSet) func(context.Context, invocation) error {
+	var c config
+	flags.StringVar(&c.data, "data", defaultData, "The `folder` of the databases. An empty or missing one is set up.")
 	flags.StringVar(&c.listen, "listen", "127.0.0.1:5432", "The `host:port` to listen on.")
 	flags.DurationVar(&c.history, "history", 4*time.Hour, "How long old versions stay readable, for sqld.as_of and sqld.undrop; 0 for not at all.")
 	flags.Var(&c.cacheSize, "cache-size", "The `size` of the block cache, such as 512MB. Default: a quarter of the memory.")
@@ -52,12 +40,17 @@ func parseFlags(args []string, help io.Writer) (c config, err error) {
 	flags.StringVar(&c.tlsKey, "tls-key", "", "The PEM `file` of its private key.")
 	flags.BoolVar(&c.requireTLS, "require-tls", false, "Refuse clients that do not use TLS.")
 	flags.StringVar(&c.cpuProfile, "cpu-profile", "", "Write a profile of the whole run to this `file`, for go tool pprof.")
-	switch err = flags.Parse(args); {
-	case errors.Is(err, flag.ErrHelp):
-		fmt.Fprintf(help, usage, describe(flags))
-	case err != nil:
-	case flags.NArg() > 0:
-		err = fmt.Errorf("unexpected argument %q", flags.Arg(0))
+	return func(ctx context.Context, in invocation) error {
+		if err := c.validate(); err != nil {
+			return usageError{err}
+		}
+		c.password = in.password
+		return serve(ctx, c, in.stdout, in.stderr)
+	}
+}
+
+func (c *config) validate() (err error) {
+	switch {
 	case c.data == "":
 		err = errors.New("--data needs a folder")
 	case c.history < 0:
@@ -69,19 +62,7 @@ func parseFlags(args []string, help io.Writer) (c config, err error) {
 	case c.requireTLS && c.tlsCert == "":
 		err = errors.New("--require-tls needs --tls-cert and --tls-key")
 	}
-	return c, err
-}
-
-func describe(flags *flag.FlagSet) string {
-	var text strings.Builder
-	flags.VisitAll(func(f *flag.Flag) {
-		argument, about := flag.UnquoteUsage(f)
-		if f.DefValue != "" && f.DefValue != "false" {
-			about += " Default: " + strings.Replace(f.DefValue, "h0m0s", "h", 1) + "."
-		}
-		fmt.Fprintf(&text, "  --%s\n      %s\n", strings.TrimSpace(f.Name+" "+strings.ToUpper(argument)), about)
-	})
-	return text.String()
+	return err
 }
 
 // size is a number of bytes, written with a unit.

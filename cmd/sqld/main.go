@@ -4,7 +4,6 @@ package main
 import (
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"os"
@@ -18,20 +17,17 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Getenv(passwordVariable), os.Stdout, os.Stderr))
 }
 
-// run serves until ctx is done, and returns the exit status.
+// run carries out a command line, and returns the exit status. A server stops when ctx is done.
 func run(ctx context.Context, args []string, password string, stdout, stderr io.Writer) int {
-	c, err := parseFlags(args, stdout)
-	if errors.Is(err, flag.ErrHelp) {
+	c, args := findCommand(args)
+	err := c.run(ctx, invocation{args, password, stdout, stderr})
+	if err == nil {
 		return 0
 	}
-	if err != nil {
-		fmt.Fprintf(stderr, "sqld: %v\nTry \"sqld --help\".\n", err)
+	fmt.Fprintf(stderr, "sqld: %v\n", err)
+	if _, ok := errors.AsType[usageError](err); ok {
+		fmt.Fprintf(stderr, "Try \"%s --help\".\n", c)
 		return 2
 	}
-	c.password = password
-	if err := serve(ctx, c, stdout, stderr); err != nil {
-		fmt.Fprintf(stderr, "sqld: %v\n", err)
-		return 1
-	}
-	return 0
+	return 1
 }

@@ -43,11 +43,8 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 	defer paceCollector()()
 
 	db, err := pebblekv.Open(c.data, pebblekv.Options{History: c.history, CacheSize: int64(c.cacheSize), Logger: logger})
-	switch {
-	case errors.Is(err, pebblekv.ErrInUse):
-		return fmt.Errorf("the data folder %s is in use by another sqld; stop that one, or choose another folder with --data", c.data)
-	case err != nil:
-		return fmt.Errorf("cannot open the data folder %s: %w", c.data, err)
+	if err != nil {
+		return openError(c.data, err)
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
 	cluster, err := sql.Open(ctx, db, sql.Options{Password: c.password, MaxConnections: c.maxConnections, TempDir: c.data, Logger: logger})
@@ -62,6 +59,13 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 	err = server.Serve(listener)
 	_ = server.Close() // its only error is about the listener, which is closed already
 	return err
+}
+
+func openError(data string, err error) error {
+	if errors.Is(err, pebblekv.ErrInUse) {
+		return fmt.Errorf("the data folder %s is in use by another sqld; stop that one, or choose another folder with --data", data)
+	}
+	return fmt.Errorf("cannot open the data folder %s: %w", data, err)
 }
 
 func listen(c config) (net.Listener, error) {

@@ -19,7 +19,7 @@ var (
 	// ErrInUse means that the store is open, in this process or another.
 	ErrInUse = errors.New("the data folder is in use")
 	// ErrNotStore means that the folder holds something other than a store.
-	ErrNotStore = errors.New("the folder holds other files, and is not a data folder")
+	ErrNotStore = errors.New("the folder is neither empty nor a data folder")
 	// ErrFormat means that the store was written by a later release.
 	ErrFormat = errors.New("the data folder has a newer format")
 )
