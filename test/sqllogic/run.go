@@ -65,7 +65,8 @@ func (r *runner) engineNames(ctx context.Context) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	if strings.Contains(c.conn.ParameterStatus("server_version"), "sqld") {
+	// Only sqld has this setting: its version is that of PostgreSQL.
+	if c.conn.Exec(ctx, "SHOW sqld.batch_size").Close() == nil {
 		return []string{"postgresql", "sqld"}, nil
 	}
 	return []string{"postgresql"}, nil

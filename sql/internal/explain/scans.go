@@ -42,7 +42,7 @@ func (d *describer) scan(s *step, n *plan.Scan, mapped []string) {
 		}
 	}
 	kind := "Seq Scan"
-	if n.Index != nil || len(tests) > 0 {
+	if n.Index != nil || len(tests) > 0 || n.Reverse {
 		kind, s.index = "Index Scan", n.Table.Indexes[at].Name
 	}
 	if n.Reverse {

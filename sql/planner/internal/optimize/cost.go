@@ -12,6 +12,9 @@ const (
 	rowCost = 1.0
 	// entryCost is less since an index entry is narrower than its record.
 	entryCost = 0.9
+	// minWholeIndex is the size from which that counts. Below it the gain is too
+	// small to be worth giving rows in another order than the table's.
+	minWholeIndex = 100_000
 	// reverseFactor is for stepping backwards, which passes each older version of a row.
 	reverseFactor = 1.5
 	seekCost      = 15.0

@@ -166,7 +166,7 @@ func (p *path) isFixed(key int) bool {
 // cost is that of reading a share of the path's span.
 func (p *path) cost(reverse bool, share float64) float64 {
 	each := rowCost
-	if p.index != nil {
+	if p.index != nil && p.reads >= minWholeIndex {
 		each = entryCost
 	}
 	if reverse {

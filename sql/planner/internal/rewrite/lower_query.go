@@ -32,6 +32,9 @@ func (l *lowering) query(q *tree.Query) (n *node, values []*tree.Expr) {
 }
 
 func (l *lowering) group(n *node, g *tree.Grouping) *node {
+	if len(g.Keys) == 0 && len(g.Aggregates) == 0 && g.Sets == nil {
+		return logical.OneRow() // HAVING alone: the one group owes nothing to the rows
+	}
 	exprs := logical.Map(g.Keys, func(k *tree.GroupKey) *tree.Expr { return l.matched(k.Expr) })
 	n = l.expandSets(n, exprs)
 	n, inputs := l.compute(n, exprs)

@@ -32,12 +32,12 @@ func (p pruner) prune(n *node, needed columns) *node {
 		g.Aggregates, _ = logical.Split(g.Aggregates, func(a *tree.AggregateCall) bool { return n.Volatile || needed.Has(a.Column) })
 		return NewGroup(&g, p.columns(n.Inputs[0], logical.Reads((&logical.Group{Grouping: &g}).Exprs()...)))
 	case *logical.Join:
-		if p.Enabled(dropUnusedJoins) && isUnused(n, op, needed) {
+		joined := needed.With(logical.Reads(op.On...)...)
+		right := p.columns(n.Inputs[1], joined)
+		if p.Enabled(dropUnusedJoins) && !n.Volatile && isUnused(op, right, needed) {
 			return p.columns(n.Inputs[0], needed)
 		}
-		needed = needed.With(logical.Reads(op.On...)...)
-		right := p.columns(n.Inputs[1], needed)
-		return op.Over(p.columns(n.Inputs[0], needed.With(right.Outer...)), right)
+		return op.Over(p.columns(n.Inputs[0], joined.With(right.Outer...)), right)
 	case *logical.JoinSet:
 		needed = needed.With(logical.Reads(op.Exprs()...)...)
 		return logical.NewRegion(logical.Map(n.Inputs, func(input *node) *node { return p.columns(input, needed) }), op.Exprs())
@@ -93,9 +93,8 @@ func (p pruner) combine(n *node, op *logical.Combine, needed columns) *node {
 
 // isUnused reports whether a join neither adds a needed column nor changes the
 // number of rows, as a view's lookup of a name often does.
-func isUnused(n *node, join *logical.Join, needed columns) bool {
-	right := n.Inputs[1]
+func isUnused(join *logical.Join, right *node, needed columns) bool {
 	scan, ok := right.Op.(*logical.Scan)
-	return ok && join.Kind == tree.Left && !n.Volatile && !needed.HasAny(right.Columns) &&
+	return ok && join.Kind == tree.Left && !needed.HasAny(right.Columns) &&
 		logical.FindsOne(scan.Table, slices.Concat(join.On, scan.Tests))
 }
