@@ -158,6 +158,14 @@ func (t *Txn) HasWrites() bool {
 	return t.session != nil && (!t.session.writes.Empty() || len(t.before) > 0)
 }
 
+// WriteSize estimates the bytes of the transaction's writes.
+func (t *Txn) WriteSize() int64 {
+	if t.session == nil {
+		return 0
+	}
+	return t.session.writes.Size()
+}
+
 // BeforeCommit has fn run in the serial step of the commit. There [Txn.Latest]
 // sees every earlier commit, durable or not, and no other can come between. fn
 // may read, and write single keys; an error fails the commit. It holds up all

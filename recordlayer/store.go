@@ -81,6 +81,9 @@ func (s Store) Header(snap kv.Snapshot) (Header, error) {
 	return Header{Metadata: kv.Version(fields[1].Uint()), Application: fields[2].Uint()}, nil
 }
 
+// Range returns the keys of the whole store.
+func (s Store) Range() kv.Range { return subspace(s.prefix) }
+
 // Delete removes the whole store, in a time that does not depend on its size.
 func (s Store) Delete(txn *kv.Txn) error { return txn.ClearRange(subspace(s.prefix)) }
 

@@ -40,7 +40,7 @@ func (s *session) vacuum(n *pg.VacuumStmt) (tag string, err error) {
 	}
 	tables, err := s.vacuumed(n.Rels, analyze)
 	for _, r := range tables {
-		if err == nil && analyze && r.HasRows() && s.Rights().Owns(r) {
+		if err == nil && analyze && !s.schema.Follows() && r.HasRows() && s.Rights().Owns(r) {
 			err = s.server.stats.Analyze(s.database, r, s.visibleRows(r))
 		}
 	}
@@ -73,6 +73,9 @@ func (s *session) vacuumed(list []*pg.Node, analyze bool) (tables []*catalog.Rel
 
 // statistics describes a table to the planner.
 func (s *session) statistics(r *catalog.Relation) *stats.Table {
+	if s.schema.Follows() { // its plans serve followers of every size
+		return nil
+	}
 	if s.past.active() {
 		return s.server.stats.Known(s.database, r)
 	}
@@ -88,7 +91,9 @@ func (s *session) statistics(r *catalog.Relation) *stats.Table {
 
 // Resized implements exec.Session.
 func (s *session) Resized(r *catalog.Relation, rows int64) {
-	s.server.stats.Resized(s.database, r, rows)
+	if !s.schema.Follows() {
+		s.server.stats.Resized(s.database, r, rows)
+	}
 }
 
 func (s *session) visibleRows(r *catalog.Relation) stats.Rows {

@@ -26,6 +26,8 @@ var storeErrors = []struct {
 	{kv.ErrLockNotAvailable, pgerror.LockNotAvailable, "could not obtain lock"},
 	{kv.ErrLockTimeout, pgerror.LockNotAvailable, "canceling statement due to lock timeout"},
 	{kv.ErrClosed, pgerror.AdminShutdown, "the server is shutting down"},
+	{kv.ErrKeyLimit, pgerror.ConfigurationLimitExceeded, "the statement reads more rows than sqld.max_rows_read allows"},
+	{kv.ErrByteLimit, pgerror.ConfigurationLimitExceeded, "the statement reads more data than sqld.max_bytes_read allows"},
 	{kv.ErrExpired, pgerror.SnapshotTooOld, ""},
 	{kv.ErrTooLarge, pgerror.ProgramLimitExceeded, ""},
 	{kv.ErrCorrupt, pgerror.DataCorrupted, ""},
@@ -86,6 +88,9 @@ func (s *session) clientError(err error) *pgwire.Error {
 
 // Notice implements types.Session.
 func (s *session) Notice(notice *pgerror.Error) {
+	if s.conn == nil {
+		return
+	}
 	w := s.clientError(notice)
 	if w.Severity == "" {
 		w.Severity = "NOTICE"

@@ -16,8 +16,10 @@ func (s *session) Parse(name, text string, paramTypes []uint32) (err error) {
 	if text, err = s.clientText(text); err != nil {
 		return err
 	}
-	s.enter(text)
 	defer s.leave(&err)
+	if err := s.enter(text); err != nil {
+		return err
+	}
 	delete(s.prepared, "")
 	inputs := tree.Inputs{Params: make([]*types.Type, len(paramTypes)), Infer: true}
 	for i, oid := range paramTypes {
@@ -52,8 +54,10 @@ func (s *session) Bind(b *pgwire.Bind) (err error) {
 		return err
 	}
 	st := from.statement
-	s.enter(from.text)
 	defer s.leave(&err)
+	if err := s.enter(from.text); err != nil {
+		return err
+	}
 	if len(b.Params) != len(st.inputs.Params) {
 		return pgerror.New(pgerror.ProtocolViolation, `bind message supplies %d parameters, but prepared statement "%s" requires %d`,
 			len(b.Params), b.Statement, len(st.inputs.Params))
@@ -112,8 +116,10 @@ func (s *session) DescribeStatement(name string) (err error) {
 	if err != nil {
 		return err
 	}
-	s.enter(p.text)
 	defer s.leave(&err)
+	if err := s.enter(p.text); err != nil {
+		return err
+	}
 	if s.txn.failed && p.statement.kind == plannedStatement {
 		return inFailedBlock()
 	}
@@ -158,8 +164,10 @@ func (s *session) Execute(name string, maxRows int) (err error) {
 	if p == nil {
 		return noSuchPortal(name)
 	}
-	s.enter(p.text)
 	defer s.leave(&err)
+	if err := s.enter(p.text); err != nil {
+		return err
+	}
 	s.timed = false
 	if p.statement.kind == emptyStatement {
 		s.conn.EmptyQuery()

@@ -32,10 +32,11 @@ func (srv *Server) Open(startup *pgwire.Startup, conn *pgwire.Conn) (pgwire.Sess
 	if err != nil {
 		return nil, wireError(condition(err))
 	}
-	s, err := srv.newSession(conn, startup, role, database)
+	s, err := srv.newSession(conn.ID(), conn.Wake, role.OID, database.OID)
 	if err != nil {
 		return nil, wireError(condition(err))
 	}
+	s.conn, s.client, s.local = conn, startup.RemoteAddr, startup.LocalAddr
 	if err = srv.admit(s, role, database); err == nil {
 		err = s.configure(startup, role, database)
 	}
@@ -94,7 +95,7 @@ func (srv *Server) admit(s *session, role *catalog.Role, database *catalog.Datab
 }
 
 // configure sets the session's defaults: the server's, then those kept for the
-// database and the role, then the client's.
+// database's leader, the database and the role, then the client's.
 func (s *session) configure(startup *pgwire.Startup, role *catalog.Role, database *catalog.Database) error {
 	number := func(n int) setting.Value { return setting.Value{Text: strconv.Itoa(n), Number: int64(n)} }
 	s.settings.Put(setting.SessionAuthorization, setting.Value{Text: role.Name, Number: int64(role.OID)}, setting.AsDefault)
@@ -110,7 +111,11 @@ func (s *session) configure(startup *pgwire.Startup, role *catalog.Role, databas
 	s.env.StatementStart = time.Now()
 	s.begin()
 	defer s.rollback()
-	for _, stored := range catalog.LoginSettings(database, role) {
+	var inherited []catalog.Setting
+	if database.Follows != 0 {
+		inherited = s.schema.Catalog().Database(database.Follows).Settings
+	}
+	for _, stored := range slices.Concat(inherited, catalog.LoginSettings(database, role)) {
 		if err := s.settings.Adopt(stored.Name, stored.Value); err != nil {
 			s.warn(condition(err).Code, "%v", err)
 		}

@@ -17,8 +17,10 @@ func (s *session) Query(text string) (err error) {
 	if text, err = s.clientText(text); err != nil {
 		return err
 	}
-	s.enter(text)
 	defer s.leave(&err)
+	if err := s.enter(text); err != nil {
+		return err
+	}
 	delete(s.prepared, "")
 	s.ClosePortal("")
 	if s.recall(&s.simple, text, tree.Inputs{}) {
@@ -39,7 +41,7 @@ func (s *session) Query(text string) (err error) {
 		} else {
 			s.begin()
 			s.txn.implicit = true
-			s.activity.start("", s.env, s.milliseconds(setting.StatementTimeout))
+			s.startClock("")
 		}
 		if err := s.runSimple(st, i == len(statements)-1); err != nil {
 			return err

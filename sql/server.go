@@ -31,6 +31,8 @@ type Options struct {
 	MaxConnections int
 	// TempDir holds the rows that spill from memory. The default is the system's.
 	TempDir string
+	// NoSpill keeps those rows in memory, whatever work_mem says.
+	NoSpill bool
 	Logger  *slog.Logger
 }
 
@@ -42,6 +44,7 @@ type Server struct {
 	catalogs *store.Store
 	stats    *stats.Registry
 	plans    planCache
+	catchUps catchUps
 	hub      notify.Hub
 	started  time.Time
 	lastXID  atomic.Uint64
@@ -59,6 +62,8 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 		return nil, err
 	}
 	srv := &Server{options: o, db: db, rows: rows, catalogs: catalogs, stats: stats.NewRegistry(), started: time.Now(), sessions: map[int32]*session{}}
+	srv.catchUps.running = map[catalog.OID]*catchUp{}
+	srv.catchUps.ctx, srv.catchUps.stop = context.WithCancel(context.Background())
 	srv.lastXID.Store(uint64(srv.started.UnixMicro())) // so that they grow across restarts too
 	if o.Password != "" {
 		err = srv.setPassword(ctx, o.Password)
@@ -68,6 +73,9 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 
 // Close saves what the server keeps in memory. Call it after the last session, and before closing the store.
 func (srv *Server) Close() error {
+	srv.catchUps.stop()
+	srv.catchUps.workers.Wait()
+
 	srv.stats.Close()
 	return srv.rows.Close()
 }

@@ -58,7 +58,10 @@ type session struct {
 	scope scope
 	past  past
 
-	sequences  sequence.Memory
+	sequences sequence.Memory
+	// toldStuck says that the client has been warned that its follower cannot catch up.
+	toldStuck bool
+
 	prepared   map[string]*prepared
 	portals    []*portal // oldest first
 	lastPortal uint64
@@ -79,37 +82,48 @@ type session struct {
 	literals []parser.Literal
 }
 
-func (srv *Server) newSession(conn *pgwire.Conn, startup *pgwire.Startup, role *catalog.Role, database *catalog.Database) (*session, error) {
-	schema, err := srv.catalogs.Connect(context.Background(), database.OID)
+// newSession returns a session that has no client yet. wake interrupts its wait for one.
+func (srv *Server) newSession(id int32, wake func(), role, database catalog.OID) (*session, error) {
+	schema, err := srv.catalogs.Connect(context.Background(), database)
 	if err != nil {
 		return nil, err
 	}
-	rows, err := srv.rows.Open(context.Background(), database.OID)
+	rows, err := srv.rows.Open(context.Background(), database)
 	if err != nil {
 		return nil, errors.Join(err, schema.Close())
 	}
 	s := &session{
-		server: srv, conn: conn, id: conn.ID(), login: role.OID, database: database.OID,
-		client: startup.RemoteAddr, local: startup.LocalAddr, started: time.Now(),
-		store: srv.db.NewSession(conn.ID()), rows: rows, schema: schema,
-		listener: srv.hub.Join(conn.ID(), uint32(database.OID), conn.Wake),
+		server: srv, id: id, login: role, database: database, started: time.Now(),
+		store: srv.db.NewSession(id), rows: rows, schema: schema,
+		listener: srv.hub.Join(id, uint32(database), wake),
 		reported: map[*setting.Definition]string{}, unsent: true,
 		env: types.NewEnv(), encoding: charset.UTF8,
 		prepared: map[string]*prepared{},
 	}
 	s.env.Session, s.settings = s, setting.NewStore(s)
 	s.routines = routine.New(routineHost{s})
-	s.activity.init(conn.Wake)
+	s.activity.init(wake)
 	return s, nil
 }
 
-// enter starts the work on a message, whose error leave is deferred with.
-func (s *session) enter(source string) {
+// enter starts the work on a message. leave must have been deferred.
+func (s *session) enter(source string) error {
 	if s.source = source; !s.timed {
 		s.env.StatementStart, s.timed = time.Now(), true
 	}
+	fresh := s.txn.kv == nil && !s.txn.block
 	s.begin()
+	s.startClock(source)
+	if fresh && s.schema.Follows() {
+		return s.keepUp()
+	}
+	return nil
+}
+
+// startClock gives a statement its time, and its allowance of reads.
+func (s *session) startClock(source string) {
 	s.activity.start(source, s.env, s.milliseconds(setting.StatementTimeout))
+	s.store.LimitReads(kv.ReadLimit{Keys: s.settings.Get(setting.MaxRowsRead).Number, Bytes: s.settings.Get(setting.MaxBytesRead).Number << 10})
 }
 
 // leave turns a panic into the error of the statement.
@@ -190,6 +204,9 @@ func (s *session) Close() {
 	s.closePortals(func(*portal) bool { return true })
 	s.listener.Close()
 	s.store.Close()
+	if err := s.server.rows.Release(s.database, s.rows, s.schema.Follows()); err != nil {
+		s.server.options.Logger.Warn("could not save sequences, which will skip some values", "error", err)
+	}
 	if err := s.schema.Close(); err != nil {
 		s.server.options.Logger.Warn("could not free temporary tables; the next start will", "error", err)
 	}

@@ -115,13 +115,32 @@ func (s *session) commit() error {
 }
 
 func (s *session) beforeCommit() error {
+	s.depth++ // triggers and cursors may start statements
+	defer func() { s.depth-- }()
 	if err := s.runDeferred(); err != nil {
 		return err
 	}
 	if err := s.holdPortals(); err != nil {
 		return err
 	}
-	return s.applyOnCommit()
+	if err := s.applyOnCommit(); err != nil {
+		return err
+	}
+	return s.checkSize()
+}
+
+// checkSize refuses a commit that would take the database beyond sqld.max_size.
+func (s *session) checkSize() error {
+	if !s.txn.kv.HasWrites() {
+		return nil
+	}
+	s.store.LimitReads(kv.ReadLimit{})
+	limit := s.settings.Get(setting.MaxSize)
+	if fits, err := s.rows.Fits(s.Context(), s.txn.kv, limit.Number<<10); fits || err != nil {
+		return err
+	}
+	return pgerror.New(pgerror.ConfigurationLimitExceeded, "the database would grow beyond the %s that sqld.max_size allows", limit.Text).
+		WithHint("DELETE and TRUNCATE still work.")
 }
 
 // rollback ends the transaction, if there is one.

@@ -34,13 +34,19 @@ func init() {
 		query text, backend_type text`)
 }
 
-// sessionView declares a relation of pg_catalog that shows sessions' own state.
-func sessionView(oid catalog.OID, name string, records func(*session) []record, columns string) {
-	r := &catalog.Relation{Header: catalog.Header{OID: oid, Name: name, Schema: catalog.PgCatalog}, ArrayTypeOID: oid + 1, RowTypeOID: oid + 2}
+// systemRelation returns a relation with columns given as "name type, …". It takes three OIDs.
+func systemRelation(oid, schema catalog.OID, name, columns string) *catalog.Relation {
+	r := &catalog.Relation{Header: catalog.Header{OID: oid, Name: name, Schema: schema}, ArrayTypeOID: oid + 1, RowTypeOID: oid + 2}
 	for column := range strings.SplitSeq(columns, ",") {
 		words := strings.Fields(column)
 		r.Columns = append(r.Columns, &catalog.Column{Name: words[0], Type: types.ByName(words[1])})
 	}
+	return r
+}
+
+// sessionView declares a relation of pg_catalog that shows sessions' own state.
+func sessionView(oid catalog.OID, name string, records func(*session) []record, columns string) {
+	r := systemRelation(oid, catalog.PgCatalog, name, columns)
 	r.Virtual = &catalog.Virtual{Scan: func(reader *catalog.Reader, yield func([]types.Value) bool) error {
 		row := make([]types.Value, len(r.Columns))
 		for _, rec := range records(reader.Env.Session.(*session)) {

@@ -19,19 +19,20 @@ const (
 
 // config is what the command line and the environment ask for.
 type config struct {
-	data, listen    string
-	history         time.Duration
-	cacheSize       size
-	maxConnections  int
-	tlsCert, tlsKey string
-	requireTLS      bool
-	password        string
-	cpuProfile      string
+	data, listen       string
+	history            time.Duration
+	cacheSize          size
+	maxConnections     int
+	tlsCert, tlsKey    string
+	requireTLS, memory bool
+	password           string
+	cpuProfile         string
 }
 
 func declareServe(flags *flag.FlagSet) func(context.Context, invocation) error {
 	var c config
 	flags.StringVar(&c.data, "data", defaultData, "The `folder` of the databases. An empty or missing one is set up.")
+	flags.BoolVar(&c.memory, "memory", false, "Keep everything in memory, and lose it on exit. For tests.")
 	flags.StringVar(&c.listen, "listen", "127.0.0.1:5432", "The `host:port` to listen on.")
 	flags.DurationVar(&c.history, "history", 4*time.Hour, "How long old versions stay readable, for sqld.as_of and sqld.undrop; 0 for not at all.")
 	flags.Var(&c.cacheSize, "cache-size", "The `size` of the block cache, such as 512MB. Default: a quarter of the memory.")
@@ -53,6 +54,8 @@ func (c *config) validate() (err error) {
 	switch {
 	case c.data == "":
 		err = errors.New("--data needs a folder")
+	case c.memory && c.data != defaultData:
+		err = errors.New("--memory and --data exclude each other")
 	case c.history < 0:
 		err = errors.New("--history cannot be negative")
 	case c.maxConnections < 1:

@@ -12,6 +12,7 @@ import (
 	"runtime/pprof"
 	"syscall"
 
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/pebblekv"
 	"github.com/sqld/sqld/pgwire"
 	"github.com/sqld/sqld/sql"
@@ -42,23 +43,38 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 	}
 	defer paceCollector()()
 
-	db, err := pebblekv.Open(c.data, pebblekv.Options{History: c.history, CacheSize: int64(c.cacheSize), Logger: logger})
+	db, err := openStore(c, logger)
 	if err != nil {
 		return openError(c.data, err)
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	cluster, err := sql.Open(ctx, db, sql.Options{Password: c.password, MaxConnections: c.maxConnections, TempDir: c.data, Logger: logger})
+	cluster, err := sql.Open(ctx, db, sql.Options{Password: c.password, MaxConnections: c.maxConnections, TempDir: c.data, NoSpill: c.memory, Logger: logger})
 	if err != nil {
 		return fmt.Errorf("cannot read the databases in %s: %w", c.data, err)
 	}
 	defer func() { err = errors.Join(err, cluster.Close()) }()
 
 	server.Handler = cluster
-	fmt.Fprintf(stdout, "sqld is ready, with its data in %s. Connect with:\n\n    %s\n\n", c.data, psqlCommand(listener.Addr().(*net.TCPAddr)))
+	fmt.Fprintf(stdout, "sqld is ready, with its data in %s. Connect with:\n\n    %s\n\n", c.place(), psqlCommand(listener.Addr().(*net.TCPAddr)))
 	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()
 	err = server.Serve(listener)
 	_ = server.Close() // its only error is about the listener, which is closed already
 	return err
+}
+
+func openStore(c config, logger *slog.Logger) (*kv.DB, error) {
+	options := pebblekv.Options{History: c.history, CacheSize: int64(c.cacheSize), Logger: logger}
+	if c.memory {
+		return pebblekv.OpenMemory(options)
+	}
+	return pebblekv.Open(c.data, options)
+}
+
+func (c *config) place() string {
+	if c.memory {
+		return "memory alone"
+	}
+	return c.data
 }
 
 func openError(data string, err error) error {

@@ -4,6 +4,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/change"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/planner/internal/ddl"
@@ -25,6 +26,9 @@ func ChangeTag(node *pg.Node) string { return ddl.Tag(node) }
 
 // Change returns the planner of a statement that has a ChangeTag.
 func (o ChangeOptions) Change(node *pg.Node) change.Planner { return ddl.Statement(node, o.ddl()) }
+
+// Replay returns the planner that applies a change of a leader to a follower.
+func (o ChangeOptions) Replay(c *store.Change) change.Planner { return ddl.Replay(c, o.ddl()) }
 
 // OnCommit returns the planner of the ON COMMIT clauses of temporary tables.
 func (o ChangeOptions) OnCommit() change.Planner { return ddl.OnCommit(o.ddl()) }

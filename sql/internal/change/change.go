@@ -28,6 +28,7 @@ type Planner func(Host) (*Script, error)
 type Host interface {
 	Catalog() *catalog.Catalog
 	Committed(database catalog.OID) (*catalog.Catalog, error)
+	HasFollowers(database catalog.OID) (bool, error)
 	NewOID() (catalog.OID, error)
 	NewStorage() (catalog.StorageID, error)
 	// Dropped lists the tables that can come back, oldest drop first.
@@ -51,6 +52,8 @@ type Script struct {
 	Steps []Step
 	// Truncated lists the tables whose TRUNCATE triggers fire before and after all that.
 	Truncated []catalog.OID
+	// Replay says how the database's followers, if it has any, are to make the same change.
+	Replay store.Replay
 }
 
 // Lock is a lock on an object.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
@@ -23,6 +24,8 @@ type Store struct {
 	db      *kv.DB
 	records recordlayer.Store
 	rowKeys rowKeys
+	users   int          // guarded by the Cluster
+	atMost  atomic.Int64 // a bound on the size, or zero before it is measured
 
 	mu        sync.RWMutex
 	verified  bool
@@ -32,16 +35,20 @@ type Store struct {
 // New returns the cluster in db. There must be only one for it.
 func New(db *kv.DB) *Cluster { return &Cluster{db: db, stores: map[catalog.OID]*Store{}} }
 
-func (c *Cluster) store(database catalog.OID) *Store {
+func recordsOf(database catalog.OID) recordlayer.Store {
+	return recordlayer.NewStore(tuple.AppendUint(nil, uint64(database)))
+}
+
+// store returns the store of a database. One that is not open stays so, unless it is to be used.
+func (c *Cluster) store(database catalog.OID, use bool) *Store {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	s := c.stores[database]
 	if s == nil {
-		s = &Store{
-			db:        c.db,
-			records:   recordlayer.NewStore(tuple.AppendUint(nil, uint64(database))),
-			sequences: map[catalog.StorageID]*sequence{},
-		}
+		s = &Store{db: c.db, records: recordsOf(database), sequences: map[catalog.StorageID]*sequence{}}
+	}
+	if use {
+		s.users++
 		c.stores[database] = s
 	}
 	return s
@@ -49,7 +56,7 @@ func (c *Cluster) store(database catalog.OID) *Store {
 
 // Open returns the store of a database that exists, and creates it on first use.
 func (c *Cluster) Open(ctx context.Context, database catalog.OID) (*Store, error) {
-	s := c.store(database)
+	s := c.store(database, true)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.verified {
@@ -71,7 +78,7 @@ func (c *Cluster) Open(ctx context.Context, database catalog.OID) (*Store, error
 
 // Free deletes what one storage of a database holds.
 func (c *Cluster) Free(txn *kv.Txn, database catalog.OID, id catalog.StorageID) error {
-	return c.store(database).Free(txn, id)
+	return c.store(database, false).Free(txn, id)
 }
 
 // Drop deletes all that a database holds.
@@ -81,16 +88,12 @@ func (c *Cluster) Drop(txn *kv.Txn, database catalog.OID) error {
 		defer c.mu.Unlock()
 		delete(c.stores, database)
 	})
-	return c.store(database).records.Delete(txn)
+	return recordsOf(database).Delete(txn)
 }
 
-// Copy gives a new database the newest rows and sequence values of another.
-func (c *Cluster) Copy(ctx context.Context, txn *kv.Txn, from, to catalog.OID) error {
-	snap, err := txn.Latest()
-	if err != nil {
-		return err
-	}
-	source, target := c.store(from), c.store(to)
+// Copy gives a new database the rows that another has at a snapshot, and its sequence values.
+func (c *Cluster) Copy(ctx context.Context, snap kv.Snapshot, from, to catalog.OID) error {
+	txn, source, target := snap.Txn(), c.store(from, false), c.store(to, false)
 	if err := source.records.Copy(ctx, snap, txn, target.records); err != nil {
 		return err
 	}

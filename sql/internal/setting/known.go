@@ -70,6 +70,13 @@ var (
 	AsOf          = text("sqld.as_of", "").says("The past moment that the session reads, or empty for the present.")
 )
 
+// The limits of a database. Zero sets none.
+var (
+	MaxRowsRead  = integer("sqld.max_rows_read", "0", "", 0, 1<<53).in(Superuser).says("The most rows and index entries that a statement may read.")
+	MaxBytesRead = integer("sqld.max_bytes_read", "0", "kB", 0, 1<<43).in(Superuser).says("The most stored data that a statement may read.")
+	MaxSize      = integer("sqld.max_size", "0", "kB", 0, 1<<43).in(Superuser).says("The size beyond which the database may not grow.")
+)
+
 // The settings that a server fills in.
 var (
 	MaxConnections = integer("max_connections", "1000", "", 1, math.MaxInt32).in(Postmaster).says("The most sessions that the server admits.")
@@ -207,8 +214,11 @@ func init() {
 	text("lc_messages", "C.UTF-8").in(Superuser)
 }
 
-// The settings of PL/pgSQL.
+// The settings of PL/pgSQL and of extensions.
 func init() {
+	number("pg_trgm.similarity_threshold", "0.3", 0, 1)
+	number("pg_trgm.word_similarity_threshold", "0.6", 0, 1)
+	number("pg_trgm.strict_word_similarity_threshold", "0.5", 0, 1)
 	boolean("plpgsql.check_asserts", "on")
 	boolean("plpgsql.print_strict_params", "off")
 	enum("plpgsql.variable_conflict", "error", "error", "use_variable", "use_column").in(Superuser)

@@ -48,6 +48,14 @@ func Check(name, value string, superuser bool) (string, error) {
 	return d.Name, err
 }
 
+// CheckReset tests the right to remove a value that was stored for later.
+func CheckReset(name string, superuser bool) error {
+	if d := byName[strings.ToLower(name)]; d != nil {
+		return d.checkChange(superuser)
+	}
+	return nil
+}
+
 func (d *Definition) checkChange(superuser bool) error {
 	switch {
 	case d.Context == Internal:

@@ -56,6 +56,7 @@ func Run(s Session, planner change.Planner) (Outcome, error) {
 		return Outcome{}, err
 	}
 	s.Schema.Apply(script.Puts, script.Drops)
+	s.Schema.Explain(script.Replay)
 	outcome := Outcome{Tag: script.Tag}
 	for _, step := range script.Steps {
 		rows, err := s.run(step)

@@ -37,8 +37,8 @@ func (s Session) run(step change.Step) (rows int64, err error) {
 	case change.VacateDatabase:
 		err = s.vacate(step)
 	case change.CopyDatabase:
-		if err = s.Schema.CopyDatabase(s.Txn, step.Template.OID, step.To.OID); err == nil {
-			err = s.Rows.Copy(s.Context, s.Txn, step.Template.OID, step.To.OID)
+		if err = s.Rows.Copy(s.Context, in.Snapshot, step.Template.OID, step.To.OID); err == nil {
+			err = s.Schema.CopyDatabase(in.Snapshot, step.Template.OID, step.To.OID)
 		}
 	case change.Restored:
 		err = s.Schema.ForgetDropped(s.Txn, step.Table)

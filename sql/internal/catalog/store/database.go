@@ -1,11 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
 
 	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/sql/internal/catalog"
 )
 
@@ -62,9 +64,33 @@ func (s *Session) releaseDatabases() {
 	s.seized = nil
 }
 
-// CopyDatabase gives a new database the objects of a seized template.
-func (s *Session) CopyDatabase(txn *kv.Txn, template, to catalog.OID) error {
-	c, err := s.store.Committed(template)
+// CopyDatabase gives a new database the objects that a template has at a snapshot.
+// It comes after the rows, and frees those of temporary tables.
+func (s *Session) CopyDatabase(snapshot kv.Snapshot, template, to catalog.OID) error {
+	txn := snapshot.Txn()
+	err := scan(snapshot, key(cluster, sectionTemporary, uint64(template)), func(suffix, _ []byte) (bool, error) {
+		id, _, err := tuple.Next(suffix)
+		return true, cmp.Or(err, s.store.free(txn, to, id.Uint()))
+	})
+	if err != nil {
+		return err
+	}
+	progress, follows, err := ProgressAt(snapshot, template)
+	if err != nil {
+		return err
+	}
+	if !follows {
+		prefix := key(to, sectionObjects)
+		err := scan(snapshot, key(template, sectionObjects), func(oid, root []byte) (bool, error) {
+			return true, txn.Set(slices.Concat(prefix, oid), root)
+		})
+		return cmp.Or(err, stamp(txn, to))
+	}
+	l, err := s.store.lineageOf(s.Catalog().Database(template).Follows)
+	if err != nil {
+		return err
+	}
+	c, err := l.catalog(snapshot, progress.Version)
 	if err != nil {
 		return err
 	}

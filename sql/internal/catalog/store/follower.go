@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
@@ -187,6 +188,22 @@ func (s *Session) Follows() bool { return s.db.leader != nil }
 // Progress returns where the session's follower stands, and the last version of its leader. It is cheap.
 func (s *Session) Progress() (p Progress, head uint64) {
 	return *s.db.progress.Load(), s.db.leader.head.Load()
+}
+
+// Needs reports whether the follower lacks a change, up to a version, that is not Optional.
+func (s *Session) Needs(version uint64) (needed bool, _ error) {
+	progress, _ := s.Progress()
+	err := s.store.read(func(snapshot kv.Snapshot) error {
+		for n := progress.Version + 1; n <= version && !needed; n++ {
+			changes, err := s.db.leader.entry(snapshot, n)
+			if err != nil {
+				return err
+			}
+			needed = slices.ContainsFunc(changes, func(c Change) bool { return !c.Optional })
+		}
+		return nil
+	})
+	return needed, err
 }
 
 // Next makes the open transaction the one that takes the follower to its next

@@ -18,6 +18,8 @@ type Change struct {
 	// Puts has roots as catalog.Marshal writes them.
 	Puts  []json.RawMessage `json:",omitzero"`
 	Drops []catalog.OID     `json:",omitzero"`
+	// Touched has the OIDs of both.
+	Touched []catalog.OID
 	Replay
 }
 
@@ -26,6 +28,8 @@ type Replay struct {
 	// Role and Settings are those that the statement ran with.
 	Role     catalog.OID       `json:",omitzero"`
 	Settings []catalog.Setting `json:",omitzero"`
+	// Optional says that every statement has the same outcome without the change.
+	Optional bool `json:",omitzero"`
 	// Work is the planner's.
 	Work json.RawMessage `json:",omitzero"`
 }
@@ -75,11 +79,15 @@ func (s *Store) lineage(leader catalog.OID) (*lineage, error) {
 	return l, err
 }
 
-// Head returns the last version in a leader's log.
-func (s *Store) Head(leader catalog.OID) (uint64, error) {
+func (s *Store) lineageOf(leader catalog.OID) (*lineage, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	l, err := s.lineage(leader)
+	return s.lineage(leader)
+}
+
+// Head returns the last version in a leader's log.
+func (s *Store) Head(leader catalog.OID) (uint64, error) {
+	l, err := s.lineageOf(leader)
 	return l.head.Load(), err
 }
 
@@ -115,8 +123,8 @@ func (l *lineage) catalog(snapshot kv.Snapshot, version uint64) (*catalog.Catalo
 	return l.catalogs[version], nil
 }
 
-// isLogged reports whether a change of o is a change of the schema that followers share.
-func isLogged(o catalog.Object) bool { return !catalog.IsShared(o) && !catalog.IsTemporary(o) }
+// IsLogged reports whether a change of o is a change of the schema that followers share.
+func IsLogged(o catalog.Object) bool { return !catalog.IsShared(o) && !catalog.IsTemporary(o) }
 
 // Followed reports whether the session's database keeps a log for followers.
 func (s *Session) Followed() bool {
@@ -126,9 +134,9 @@ func (s *Session) Followed() bool {
 // lineageRequests returns the locks that keep a log whole. A leader's changes
 // take turns, and a log begins only when no change is under way.
 func (s *Session) lineageRequests(c *catalog.Catalog, puts []catalog.Root, drops []catalog.OID) (requests []Request) {
-	logged := slices.ContainsFunc(drops, func(oid catalog.OID) bool { o := c.Object(oid); return o != nil && isLogged(o) })
+	logged := slices.ContainsFunc(drops, func(oid catalog.OID) bool { o := c.Object(oid); return o != nil && IsLogged(o) })
 	for _, root := range puts {
-		if logged = logged || isLogged(root); s.startsLog(root) {
+		if logged = logged || IsLogged(root); s.startsLog(root) {
 			requests = append(requests, Request{lineageLock(root.Head().OID), kv.AccessExclusive})
 		}
 	}
@@ -166,17 +174,18 @@ func (s *Session) Explain(r Replay) {
 func newChange(edits []edit, r Replay) (Change, error) {
 	change := Change{Replay: r}
 	for _, e := range edits {
-		switch {
-		case !isLogged(e.root):
-		case e.dropped:
-			change.Drops = append(change.Drops, e.root.Head().OID)
-		default:
-			data, err := catalog.Marshal(e.root)
-			if err != nil {
-				return change, err
-			}
-			change.Puts = append(change.Puts, data)
+		if !IsLogged(e.root) {
+			continue
 		}
+		if change.Touched = append(change.Touched, e.root.Head().OID); e.dropped {
+			change.Drops = append(change.Drops, e.root.Head().OID)
+			continue
+		}
+		data, err := catalog.Marshal(e.root)
+		if err != nil {
+			return change, err
+		}
+		change.Puts = append(change.Puts, data)
 	}
 	return change, nil
 }
@@ -190,13 +199,11 @@ func (s *Session) extendLog(txn *kv.Txn) error {
 		if err != nil {
 			return err
 		}
-		if start = st.end; len(change.Puts)+len(change.Drops) > 0 {
+		if start = st.end; len(change.Touched) > 0 {
 			changes = append(changes, change)
 		}
 	}
-	s.store.mu.Lock()
-	l, err := s.store.lineage(s.db.oid)
-	s.store.mu.Unlock()
+	l, err := s.store.lineageOf(s.db.oid)
 	if err != nil {
 		return err
 	}

@@ -65,7 +65,8 @@ func (p *planner) backfill(r *catalog.Relation, name string) {
 	}
 	// Rows that are stored as values of other columns would not get the default.
 	p.forbidRowTypeUse(r)
-	if constrained || e.Volatility() == fn.IsVolatile {
+	// A stable default, such as current_database(), may differ in a follower.
+	if v := e.Volatility(); constrained || v == fn.IsVolatile || v == fn.IsStable && p.followed() {
 		p.workOn(r).values[col.ID] = e
 		return
 	}

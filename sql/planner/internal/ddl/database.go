@@ -27,7 +27,7 @@ func (p *planner) checkDatabaseName(name string) {
 
 var (
 	alterableDatabaseOptions = []string{"is_template", "allow_connections", "connection_limit", "tablespace"}
-	fixedDatabaseOptions     = []string{"owner", "template", "encoding", "locale", "lc_collate", "lc_ctype", "locale_provider", "strategy"}
+	fixedDatabaseOptions     = []string{"owner", "template", "follows", "encoding", "locale", "lc_collate", "lc_ctype", "locale_provider", "strategy"}
 )
 
 func databaseOptions(db *catalog.Database, o options, known []string) {
@@ -54,7 +54,13 @@ func (p *planner) createDatabase(s *pg.CreatedbStmt) {
 	}
 	p.mustCreateDatabases("create database")
 	p.mustBeMember(db.Owner)
-	template := p.databaseNamed(cmp.Or(o.text("template"), "template1"))
+	if o["follows"] != nil && o["template"] != nil {
+		fail(pgerror.SyntaxError, "FOLLOWS and TEMPLATE cannot be used together")
+	}
+	if o["follows"] != nil {
+		p.follow(db, o.text("follows"))
+	}
+	template := p.databaseNamed(cmp.Or(o.text("template"), o.text("follows"), "template1"))
 	if !template.IsTemplate && !p.base.Rights.Owns(template) {
 		fail(pgerror.InsufficientPrivilege, `permission denied to copy database "%s"`, template.Name)
 	}
@@ -67,11 +73,10 @@ func (p *planner) createDatabase(s *pg.CreatedbStmt) {
 		panic(pgerror.Unsupported("a default collation other than C").WithHint("Use COLLATE on the columns that need another order."))
 	}
 	p.checkDatabaseName(db.Name)
-	// Copies of one template take turns, each while the template has no sessions.
-	p.lock(template, kv.ShareRowExclusive)
-	p.put(db)
-	p.step(change.VacateDatabase{Database: template})
-	p.step(change.CopyDatabase{Template: template, To: db})
+	p.lock(template, kv.AccessShare)
+	if p.put(db); db.Follows == 0 {
+		p.step(change.CopyDatabase{Template: template, To: db})
+	}
 }
 
 func (p *planner) ownedDatabase(name string) *catalog.Database {
@@ -82,7 +87,11 @@ func (p *planner) ownedDatabase(name string) *catalog.Database {
 
 func (p *planner) alterDatabase(s *pg.AlterDatabaseStmt) {
 	edit(p, p.ownedDatabase(s.Dbname), func(db *catalog.Database) {
+		limit := db.ConnectionLimit
 		databaseOptions(db, optionsOf(s.Options), alterableDatabaseOptions)
+		if db.Follows != 0 && db.ConnectionLimit != limit { // a tenant does not set its own
+			p.mustOwn(p.cat.Database(db.Follows))
+		}
 		if !db.AllowConnections && db.OID == p.cat.CurrentDatabase().OID {
 			fail(pgerror.InvalidParameterValue, "cannot disallow connections for current database")
 		}
@@ -114,6 +123,9 @@ func (p *planner) dropDatabase(s *pg.DropdbStmt) {
 		fail(pgerror.WrongObjectType, "cannot drop a template database")
 	case db.OID == p.cat.CurrentDatabase().OID:
 		fail(pgerror.ObjectInUse, "cannot drop the currently open database")
+	case db.Followed && must(p.host.HasFollowers(db.OID)):
+		panic(pgerror.New(pgerror.DependentObjectsStillExist, `cannot drop database "%s" because other databases follow it`, db.Name).
+			WithHint("Drop them first. The view sqld.stores lists them."))
 	}
 	here := func(s catalog.RoleSetting) bool { return s.Database == db.OID }
 	for role := range catalog.All[*catalog.Role](p.cat.Catalog) {

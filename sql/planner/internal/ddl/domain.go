@@ -144,6 +144,11 @@ func (p *planner) alterDomain(s *pg.AlterDomainStmt) {
 
 // verifyDomain tests every stored value of a domain against a check, or against NOT NULL if k is nil.
 func (p *planner) verifyDomain(t *catalog.Type, k *catalog.Constraint) {
+	logged := domainTest{Domain: t.OID}
+	if k != nil {
+		logged.Constraint = k.OID
+	}
+	p.domainTests = append(p.domainTests, logged)
 	p.eachColumnOf(t, func(r *catalog.Relation, col *catalog.Column) {
 		over := col.Type
 		for over != nil && !over.Is(t.Type) {

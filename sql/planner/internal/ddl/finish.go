@@ -28,6 +28,8 @@ type work struct {
 	load *change.Load
 	// inPlace has load replace the rows within their storage, where older snapshots still find them.
 	inPlace bool
+	// query is what load runs, if it is a query.
+	query *definition
 	// recheck lists constraints that held before but may not now.
 	recheck []catalog.OID
 	// reroute says that the rows may not belong in this partition.
@@ -97,6 +99,14 @@ func (p *planner) forbidTemporaryDependency(root catalog.Root) {
 // allocate gives r the storage that it lacks, or all new storage if its rows must move.
 func (p *planner) allocate(old, r *catalog.Relation) *catalog.Relation {
 	w := p.workOn(r)
+	// TRUNCATE and REFRESH must leave the storage of other databases alone, so they clear their own.
+	shared := old != nil && (w.empty || w.load != nil) && p.sharesStorageOf(r)
+	if w.inPlace = w.inPlace || shared; shared && w.empty {
+		p.free(r, nil)
+	}
+	if shared || p.replaying {
+		return r
+	}
 	keepsRows := r.Kind == catalog.Table || r.Kind == catalog.MaterializedView
 	r = catalog.Clone(r)
 	for _, x := range r.Indexes {

@@ -226,11 +226,13 @@ func without(list []catalog.Setting, name string) (rest []catalog.Setting) {
 // withSetting applies a SET or RESET clause to stored run-time settings.
 func (p *planner) withSetting(list []catalog.Setting, s *pg.VariableSetStmt) []catalog.Setting {
 	var value string
+	superuser := p.base.Rights.Superuser()
 	switch s.Kind {
 	case pg.VariableSetKind_VAR_RESET_ALL:
-		return nil
+		return slices.DeleteFunc(slices.Clone(list), func(s catalog.Setting) bool { return setting.CheckReset(s.Name, superuser) == nil })
 	case pg.VariableSetKind_VAR_RESET, pg.VariableSetKind_VAR_SET_DEFAULT:
-		return without(list, s.Name)
+		check(setting.CheckReset(s.Name, superuser))
+		return slices.DeleteFunc(slices.Clone(list), func(stored catalog.Setting) bool { return strings.EqualFold(stored.Name, s.Name) })
 	case pg.VariableSetKind_VAR_SET_CURRENT:
 		var ok bool
 		if value, ok = p.Env.Session.Setting(s.Name); !ok {
@@ -241,7 +243,7 @@ func (p *planner) withSetting(list []catalog.Setting, s *pg.VariableSetStmt) []c
 	default:
 		panic(pgerror.Unsupported("storing SET %s", s.Name))
 	}
-	stored := catalog.Setting{Name: must(setting.Check(s.Name, value, p.base.Rights.Superuser())), Value: value}
+	stored := catalog.Setting{Name: must(setting.Check(s.Name, value, superuser)), Value: value}
 	list = slices.Clone(list)
 	if i := slices.IndexFunc(list, func(s catalog.Setting) bool { return s.Name == stored.Name }); i >= 0 {
 		list[i] = stored

@@ -44,6 +44,10 @@ type planner struct {
 	work      map[catalog.OID]*work
 	// last are steps that come after those that finish derives.
 	last []change.Step
+	// domainTests lists the steps of those that test a domain.
+	domainTests []domainTest
+	// replaying says that cat came whole from a leader's log.
+	replaying bool
 	// columnConstraints are those of the column that was just added.
 	columnConstraints []*pg.Constraint
 }
@@ -70,6 +74,7 @@ func (o Options) planner(tag string, build func(*planner)) change.Planner {
 		}()
 		build(p)
 		p.finish()
+		p.publish()
 		return
 	}
 }

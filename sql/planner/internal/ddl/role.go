@@ -230,8 +230,12 @@ func (p *planner) mentions(role *catalog.Role) (lines []string) {
 			lines = append(lines, "privileges for "+p.describe(root))
 		}
 	}
-	for db := range catalog.All[*catalog.Database](p.cat.Catalog) {
-		if db.OID == p.cat.CurrentDatabase().OID {
+	here := p.cat.CurrentDatabase().OID
+	for db := range p.cat.Databases() {
+		if db.Follows != 0 && slices.Contains(catalog.RolesOf(db), role.OID) {
+			lines = append(lines, "owner of, or privileges for, "+p.describe(db))
+		}
+		if db.Follows != 0 || db.OID == here {
 			continue
 		}
 		count := 0

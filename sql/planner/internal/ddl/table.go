@@ -286,7 +286,9 @@ func (p *planner) truncate(s *pg.TruncateStmt) {
 		p.script.Truncated = append(p.script.Truncated, r.OID)
 		for _, sequence := range p.cat.OwnedSequences(catalog.Address{OID: r.OID}) {
 			if s.RestartSeqs {
-				p.mustOwn(sequence)
+				if p.mustOwn(sequence); p.sharesStorageOf(sequence) {
+					panic(pgerror.Unsupported("RESTART IDENTITY in a database that follows or has followers").WithHint("Use setval()."))
+				}
 				p.restart(sequence, sequence.Sequence.Start)
 			}
 		}

@@ -201,6 +201,7 @@ func (p *planner) loadFrom(r *catalog.Relation, d definition, role catalog.OID) 
 	needs := d.binder.Needs()
 	check(needs.Check(p.cat.As(cmp.Or(role, p.user()))))
 	p.workOn(r).load = &change.Load{Source: p.optimize(d.binder, d.Query), Query: true, Role: role}
+	p.workOn(r).query = &d
 }
 
 func (p *planner) refresh(s *pg.RefreshMatViewStmt) {
@@ -226,6 +227,8 @@ func (p *planner) refresh(s *pg.RefreshMatViewStmt) {
 		p.lock(r, kv.Exclusive)
 	} else {
 		p.lockIdle(r, kv.AccessExclusive)
+	}
+	if r.Unpopulated != s.SkipData {
 		edit(p, r, func(r *catalog.Relation) { r.Unpopulated = s.SkipData })
 	}
 	w := p.workOn(r)
