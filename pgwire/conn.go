@@ -41,13 +41,6 @@ type Conn struct {
 	bind     Bind
 }
 
-// Detached returns a connection with no client, for a Session that the server
-// runs by itself. What is sent on it is dropped.
-func Detached() *Conn {
-	socket, _ := net.Pipe()
-	return &Conn{socket: socket, broken: fatalf(codeConnectionFailure, "the session has no client")}
-}
-
 // ID is the number that the client knows as the backend's process ID.
 func (c *Conn) ID() int32 { return c.id }
 
