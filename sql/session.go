@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/pgwire"
+	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/builtin/sequence"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/catalog/store"
@@ -42,6 +43,7 @@ type session struct {
 	schema   *store.Session
 	listener *notify.Listener
 	txn      transaction
+	writing  exec.Writing
 
 	settings *setting.Store
 	reported map[*setting.Definition]string // what the client was last told

@@ -179,7 +179,8 @@ func (s *session) inputs(params []types.Value) (exec.Inputs, error) {
 		snapshot, err = s.txn.kv.Snapshot()
 	}
 	in := exec.Inputs{
-		Session: s, Routines: s.routines, Env: s.env, Catalog: s.Resolver().Catalog, Store: s.rows, Snapshot: snapshot, Deferred: &s.txn.deferred,
+		Session: s, Routines: s.routines, Env: s.env, Catalog: s.Resolver().Catalog, Store: s.rows, Snapshot: snapshot,
+		Deferred: &s.txn.deferred, Writing: &s.writing,
 		Params: params, Spill: s.spillLimits(), BatchSize: int(s.settings.Get(setting.BatchSize).Number),
 	}
 	if o := s.fromRoutine; o != nil {

@@ -9,6 +9,8 @@ type (
 	Session = run.Session
 	// Deferred has the constraint checks and triggers that a transaction has put off.
 	Deferred = run.Deferred
+	// Writing has the relations that statements in progress are writing or locking.
+	Writing = run.Writing
 	// Routines runs the routines that users define.
 	Routines = run.Routines
 	// TriggerEvent is one firing of a trigger.

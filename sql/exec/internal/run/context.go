@@ -20,8 +20,9 @@ type Inputs struct {
 	// Store is the session's database, and Snapshot what the statement sees of it.
 	Store    *rowstore.Store
 	Snapshot kv.Snapshot
-	// Deferred belongs to the transaction.
+	// Deferred belongs to the transaction, and Writing to the session.
 	Deferred *Deferred
+	Writing  *Writing
 
 	// Params has the statement's parameters, and then its lifted literals.
 	Params []types.Value

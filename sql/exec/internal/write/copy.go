@@ -42,7 +42,7 @@ func (c Copy) Run(in *run.Inputs) (count int64, err error) {
 func (c Copy) insertAll(cmd *command) (count int64, err error) {
 	t := cmd.target
 	given, row := t.positions(c.Columns), t.newRow()
-	where := t.engine.scope.CompileTest(c.Where, c.Table.Columns)
+	where := t.scope.CompileTest(c.Where, c.Table.Columns)
 	var defaults []computed
 	for i, def := range t.rules.Defaults {
 		if def != nil && !slices.Contains(given, i) {

@@ -23,6 +23,8 @@ type table struct {
 	engine  *Engine
 	catalog *catalog.Catalog
 	rules   *tree.Rules
+	// scope is where its rules are compiled. It gives tableoid its value.
+	scope   *eval.Scope
 	columns []*catalog.Column
 	writer  *rowstore.Writer // nil if the relation has no rows of its own
 
@@ -72,6 +74,9 @@ func newTable(e *Engine, c *catalog.Catalog, r *catalog.Relation) (*table, error
 		return nil, err
 	}
 	t := &table{Relation: r, engine: e, catalog: c, rules: rules, columns: r.LiveColumns()}
+	var cells []types.Value
+	t.scope, cells = e.scope.Bind([]*tree.Column{rules.Table.TableOID})
+	cells[0] = types.NewInt(int64(r.OID))
 	if r.HasRows() {
 		if t.writer, err = rowstore.NewWriter(rules.Table, func(x *tree.Expr) rowstore.Expr { return t.compile(x) }); err != nil {
 			return nil, err
@@ -104,13 +109,14 @@ func newTable(e *Engine, c *catalog.Catalog, r *catalog.Relation) (*table, error
 }
 
 func (t *table) compile(x *tree.Expr) eval.Expr {
-	return t.engine.scope.Compile(x, t.rules.Table.Columns)
+	return t.scope.Compile(x, t.rules.Table.Columns)
 }
 
 // acquire readies the table for the present run.
 func (t *table) acquire() {
 	ctx := t.engine.ctx
 	t.inUse, t.replica = true, false
+	ctx.Writing.Add(t.OID)
 	if t.writer != nil {
 		t.writer.Bind(ctx.Session.Context(), ctx.Store, t.engine.txn())
 	}
@@ -122,6 +128,7 @@ func (t *table) acquire() {
 
 func (t *table) release() {
 	t.inUse, t.locks, t.written = false, 0, nil
+	t.engine.ctx.Writing.Remove(t.OID)
 	if t.writer != nil && t.writer.Growth() != 0 {
 		t.engine.ctx.Session.Resized(t.Relation, t.writer.Growth())
 	}

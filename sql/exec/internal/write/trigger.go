@@ -23,7 +23,7 @@ func (t *table) compileTriggers() {
 		g := &trigger{Trigger: def, table: t}
 		if when := t.rules.When[def.Name]; when != nil {
 			layout := slices.Concat(t.rules.Table.Columns, t.rules.Old)
-			g.when, g.rows = t.engine.scope.CompileTest(when, layout), make(Row, len(layout))
+			g.when, g.rows = t.scope.CompileTest(when, layout), make(Row, len(layout))
 		}
 		if def.ForEachRow && def.Timing != catalog.After {
 			t.before |= def.Events

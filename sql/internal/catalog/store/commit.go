@@ -86,19 +86,16 @@ func save(txn *kv.Txn, scope catalog.OID, edits []edit) (err error) {
 			err = write(txn, scope, e.root)
 		case e.root.Class() == catalog.ClassDatabase:
 			if err = txn.ClearRange(beneath(scopeKey(oid))); err == nil {
-				err = txn.Clear(objectKey(scope, oid))
+				err = objects(scope).Remove(txn, uint64(oid))
 			}
 		default:
-			err = txn.Clear(objectKey(scope, oid))
+			err = objects(scope).Remove(txn, uint64(oid))
 		}
 		if err != nil {
 			return err
 		}
 	}
-	if len(edits) == 0 {
-		return nil
-	}
-	return stamp(txn, scope)
+	return nil
 }
 
 // trackTemporary keeps the list from which Open frees what a crash left behind.

@@ -100,8 +100,5 @@ func (s *Session) CopyDatabase(snapshot kv.Snapshot, template, to catalog.OID) e
 			roots = append(roots, root)
 		}
 	}
-	if err := write(txn, to, roots...); err != nil {
-		return err
-	}
-	return stamp(txn, to)
+	return write(txn, to, roots...)
 }

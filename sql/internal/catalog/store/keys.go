@@ -3,6 +3,7 @@ package store
 import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
+	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
 )
 
@@ -13,20 +14,19 @@ const cluster catalog.OID = 0
 type section int64
 
 const (
-	sectionObjects       section = iota // (oid) → a root
-	sectionVersion                      // → the versionstamp of the last change
+	sectionObjects       section = iota // a recordlayer.MetadataStore of the roots, by OID
 	sectionDropped                      // (versionstamp, oid) → a DroppedTable
 	sectionTemporary                    // cluster only: (database, storage) of temporary relations
 	sectionCounters                     // cluster only: (counter) → the first number not handed out
-	sectionFormat                       // cluster only: → formatVersion
 	sectionFollowers                    // cluster only: (database) → the definition of a follower
+	sectionFormat                       // cluster only: → formatVersion
 	sectionFollowerNames                // cluster only: (name) → the OID of a follower
 	sectionLog                          // of a leader: (version) → the Changes that lead to it
 	sectionMembers                      // of a leader: (database) of each follower
 	sectionProgress                     // of a follower, and its only key: → a Progress
 )
 
-const formatVersion = 1
+const formatVersion = 2
 
 func scopeKey(scope catalog.OID) []byte {
 	return tuple.AppendUint(tuple.AppendString(nil, "catalog"), uint64(scope))
@@ -40,7 +40,9 @@ func key(scope catalog.OID, s section, numbers ...uint64) []byte {
 	return k
 }
 
-func objectKey(scope, oid catalog.OID) []byte { return key(scope, sectionObjects, uint64(oid)) }
+func objects(scope catalog.OID) recordlayer.MetadataStore {
+	return recordlayer.NewMetadataStore(key(scope, sectionObjects))
+}
 
 func beneath(prefix []byte) kv.Range { return kv.Range{Begin: prefix, End: tuple.PrefixEnd(prefix)} }
 
@@ -56,15 +58,11 @@ func scan(snapshot kv.Snapshot, prefix []byte, visit func(suffix, value []byte) 
 	return it.Err()
 }
 
-func stamp(txn *kv.Txn, scope catalog.OID) error {
-	return txn.SetStampedValue(key(scope, sectionVersion), make([]byte, kv.StampSize), 0)
-}
-
 func write(txn *kv.Txn, scope catalog.OID, roots ...catalog.Root) error {
 	for _, root := range roots {
 		data, err := catalog.Marshal(root)
 		if err == nil {
-			err = txn.Set(objectKey(scope, root.Head().OID), data)
+			err = objects(scope).Put(txn, uint64(root.Head().OID), data)
 		}
 		if err != nil {
 			return err

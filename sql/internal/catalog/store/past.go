@@ -11,7 +11,7 @@ const maxPastCatalogs = 4
 
 // pastCatalog is a database's objects as one commit left them.
 type pastCatalog struct {
-	stamp   string
+	version kv.Version
 	catalog *catalog.Catalog
 }
 
@@ -27,7 +27,7 @@ func (s *Session) At(snapshot kv.Snapshot) (*catalog.Catalog, error) {
 		}
 		return s.db.leader.catalog(snapshot, progress.Version)
 	}
-	stamp, _, err := snapshot.Untracked().Get(key(s.db.oid, sectionVersion), nil)
+	version, err := objects(s.db.oid).Version(snapshot.Untracked())
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +35,7 @@ func (s *Session) At(snapshot kv.Snapshot) (*catalog.Catalog, error) {
 	cached := s.db.past
 	s.store.mu.Unlock()
 	for _, p := range cached {
-		if p.stamp == string(stamp) {
+		if p.version == version {
 			return p.catalog, nil
 		}
 	}
@@ -45,7 +45,7 @@ func (s *Session) At(snapshot kv.Snapshot) (*catalog.Catalog, error) {
 	}
 	s.store.mu.Lock()
 	defer s.store.mu.Unlock()
-	s.db.past = append([]pastCatalog{{string(stamp), c}}, cached[:min(len(cached), maxPastCatalogs-1)]...)
+	s.db.past = append([]pastCatalog{{version, c}}, cached[:min(len(cached), maxPastCatalogs-1)]...)
 	return c, nil
 }
 

@@ -123,9 +123,9 @@ func (s *Store) freeTemporary(txn *kv.Txn, db catalog.OID, id catalog.StorageID)
 
 func load(snapshot kv.Snapshot, base *catalog.Catalog, scope catalog.OID) (*catalog.Catalog, error) {
 	var encoded [][]byte
-	err := scan(snapshot, key(scope, sectionObjects), func(_, value []byte) (bool, error) {
-		encoded = append(encoded, bytes.Clone(value))
-		return true, nil
+	err := objects(scope).Load(snapshot.Untracked(), func(_ uint64, root []byte) error {
+		encoded = append(encoded, bytes.Clone(root))
+		return nil
 	})
 	if err != nil {
 		return nil, err
