@@ -26,6 +26,8 @@ func (s *session) copy(st *statement, n *pg.CopyStmt) (int64, error) {
 			WithHint(`Use STDIN or STDOUT, as psql's \copy does.`)
 	case s.depth > 1:
 		return 0, pgerror.Unsupported("COPY inside a routine")
+	case isTransfer(n):
+		return 0, s.transfer(n)
 	case n.IsFrom:
 		return s.copyFrom(n)
 	case n.Query != nil:

@@ -22,6 +22,8 @@ var commands = []command{
 	{"", "", "sqld is a database server that speaks PostgreSQL's protocol and SQL.", declareServe},
 	{"backup", "FILE", "Writes a consistent copy of a running server to FILE, or to the output if that is -.", declareBackup},
 	{"restore", "FILE", "Makes a new data folder from the backup in FILE, or in the input if that is -.", declareRestore},
+	{"export", "FILE", "Writes the database of the URL, at one snapshot, to FILE, or to the output if that is -.", declareExport},
+	{"import", "NAME FILE", "Makes the database NAME, in a running server, from the export in FILE, or in the input if that is -.", declareImport},
 	{"check", "", "Verifies the files, rows and indexes of a data folder that is not in use.", declareCheck},
 	{"version", "", "Prints the version.", declareVersion},
 }

@@ -23,11 +23,30 @@ import (
 )
 
 const (
-	magic      = "sqld backup 1\n"
 	headerSize = 8
 	frameSize  = 256 << 10
 	lastFrame  = "\x00\x00\x00"
 )
+
+// Kind is what a file holds, as its magic says.
+type Kind string
+
+// The kinds of file.
+const (
+	// Cluster is a backup.
+	Cluster Kind = "sqld backup 1\n"
+	// Export is one database, in pairs that are its writer's to define.
+	Export Kind = "sqld export 1\n"
+)
+
+// Pairs yields what goes into a file, as a kv.Iterator does.
+type Pairs interface {
+	Next() bool
+	Key() []byte
+	Value() []byte
+	Err() error
+	Close()
+}
 
 // ErrMalformed means that a file is no backup, or is damaged or incomplete.
 var ErrMalformed = errors.New("not a sound backup")
@@ -37,7 +56,8 @@ var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 // Source produces the backup of a snapshot, piece by piece.
 type Source struct {
 	version        kv.Version
-	it             *kv.Iterator
+	kind           Kind
+	it             Pairs
 	key            []byte
 	sum            uint32
 	started, ended bool
@@ -45,7 +65,12 @@ type Source struct {
 
 // NewSource returns a source that lasts as long as the snapshot.
 func NewSource(s kv.Snapshot) *Source {
-	return &Source{version: s.Version(), it: s.Untracked().Scan(kv.Range{}, kv.ScanOptions{NoCache: true})}
+	return Cluster.NewSource(s.Version(), s.Untracked().Scan(kv.Range{}, kv.ScanOptions{NoCache: true}))
+}
+
+// NewSource returns the source of a file of this kind.
+func (k Kind) NewSource(version kv.Version, pairs Pairs) *Source {
+	return &Source{kind: k, version: version, it: pairs}
 }
 
 // Next returns the next piece of the file, or nil after the last.
@@ -55,7 +80,7 @@ func (s *Source) Next() ([]byte, error) {
 	}
 	if !s.started {
 		s.started = true
-		return []byte(magic), nil
+		return []byte(s.kind), nil
 	}
 	frame := make([]byte, headerSize, frameSize+frameSize/8)
 	for len(frame) < frameSize && s.it.Next() {
@@ -84,7 +109,12 @@ func (s *Source) Next() ([]byte, error) {
 // Read passes on the pairs of a backup, which are borrowed, and returns the
 // version of its snapshot. They count only if it succeeds.
 func Read(r io.Reader, visit func(key, value []byte) error) (kv.Version, error) {
-	d := decoder{in: bufio.NewReader(r)}
+	return Cluster.Read(r, visit)
+}
+
+// Read is the function of that name for a file of this kind.
+func (k Kind) Read(r io.Reader, visit func(key, value []byte) error) (kv.Version, error) {
+	d, magic := decoder{in: bufio.NewReader(r)}, string(k)
 	if err := d.read(len(magic)); err != nil {
 		return 0, err
 	}

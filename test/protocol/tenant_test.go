@@ -142,10 +142,11 @@ func TestAMigrationThatOneTenantBreaks(t *testing.T) {
 }
 
 func TestATenantIsKeptToItself(t *testing.T) {
-	server, leader, _, b := tenants(t, "CREATE USER ann; CREATE TABLE t (n int); GRANT ALL ON t TO PUBLIC")
+	server, leader, a, b := tenants(t, "CREATE USER ann; CREATE TABLE t (n int); GRANT ALL ON t TO PUBLIC")
 	run(t, leader, `REVOKE CONNECT ON DATABASE a, b, postgres FROM PUBLIC; ALTER DATABASE a OWNER TO ann;
 		ALTER DATABASE a SET sqld.max_rows_read = 100; ALTER DATABASE a CONNECTION LIMIT 1`)
 	run(t, b, "INSERT INTO t VALUES (1)")
+	expect(t, leader, true, "SELECT pg_terminate_backend($1, 60000)", a.PgConn().PID())
 	annIn := func(database string) func(*pgx.ConnConfig) {
 		return func(c *pgx.ConnConfig) { c.User, c.Database = "ann", database }
 	}
@@ -158,7 +159,7 @@ func TestATenantIsKeptToItself(t *testing.T) {
 	expect(t, ann, "a", "SELECT string_agg(database, ' ') FROM sqld.stores")
 	refused(t, try(t, ann, "TABLE b.public.t"), "0A000")
 	for _, sql := range []string{
-		"SELECT sqld.catch_up('b')", "CREATE DATABASE c TEMPLATE b", "DROP DATABASE b",
+		"SELECT sqld.catch_up('b')", "CREATE DATABASE c TEMPLATE b", "DROP DATABASE b", "COPY sqld.database TO STDOUT",
 		"SET sqld.max_rows_read = 0", "ALTER DATABASE a RESET sqld.max_rows_read", "ALTER DATABASE a CONNECTION LIMIT -1",
 		"ALTER ROLE ann SET sqld.max_rows_read = 0",
 	} {

@@ -35,7 +35,8 @@ type Store struct {
 // New returns the cluster in db. There must be only one for it.
 func New(db *kv.DB) *Cluster { return &Cluster{db: db, stores: map[catalog.OID]*Store{}} }
 
-func recordsOf(database catalog.OID) recordlayer.Store {
+// RecordsOf returns the record store of a database.
+func RecordsOf(database catalog.OID) recordlayer.Store {
 	return recordlayer.NewStore(tuple.AppendUint(nil, uint64(database)))
 }
 
@@ -45,7 +46,7 @@ func (c *Cluster) store(database catalog.OID, use bool) *Store {
 	defer c.mu.Unlock()
 	s := c.stores[database]
 	if s == nil {
-		s = &Store{db: c.db, records: recordsOf(database), sequences: map[catalog.StorageID]*sequence{}}
+		s = &Store{db: c.db, records: RecordsOf(database), sequences: map[catalog.StorageID]*sequence{}}
 	}
 	if use {
 		s.users++
@@ -88,7 +89,7 @@ func (c *Cluster) Drop(txn *kv.Txn, database catalog.OID) error {
 		defer c.mu.Unlock()
 		delete(c.stores, database)
 	})
-	return recordsOf(database).Delete(txn)
+	return RecordsOf(database).Delete(txn)
 }
 
 // Copy gives a new database the rows that another has at a snapshot, and its sequence values.

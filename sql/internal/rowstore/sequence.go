@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
+	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
@@ -45,7 +46,12 @@ type sequence struct {
 // InitSequence sets the state of a sequence's new storage, as part of txn.
 // Without it the sequence begins at its Start.
 func (s *Store) InitSequence(txn *kv.Txn, id catalog.StorageID, state SequenceState) error {
-	return s.records.Cell(id, initialCell).Set(txn, state.encode())
+	return InitSequence(txn, s.records, id, state)
+}
+
+// InitSequence is the method of that name for a database that is not open.
+func InitSequence(txn *kv.Txn, records recordlayer.Store, id catalog.StorageID, state SequenceState) error {
+	return records.Cell(id, initialCell).Set(txn, state.encode())
 }
 
 // Sequence returns the present state of a sequence.

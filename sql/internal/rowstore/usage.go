@@ -14,7 +14,7 @@ const exactKeys = 1000
 // EstimateSize returns the bytes of a small database's keys and values, and of
 // a larger one what they take on disk. It opens nothing.
 func (c *Cluster) EstimateSize(snap kv.Snapshot, database catalog.OID) (size int64, _ error) {
-	whole := recordsOf(database).Range()
+	whole := RecordsOf(database).Range()
 	it := snap.Scan(whole, kv.ScanOptions{})
 	defer it.Close()
 	for n := 0; it.Next(); n++ {

@@ -54,7 +54,7 @@ func (s *Session) saveShared(txn *kv.Txn, shared, following []edit) error {
 		}
 	}
 	for _, e := range following {
-		if err := s.store.saveFollower(txn, e); err != nil {
+		if err := s.store.saveFollower(txn, e, s.start); err != nil {
 			return err
 		}
 	}

@@ -81,10 +81,9 @@ func (s *Session) CopyDatabase(snapshot kv.Snapshot, template, to catalog.OID) e
 	}
 	if !follows {
 		prefix := key(to, sectionObjects)
-		err := scan(snapshot, key(template, sectionObjects), func(oid, root []byte) (bool, error) {
+		return scan(snapshot, key(template, sectionObjects), func(oid, root []byte) (bool, error) {
 			return true, txn.Set(slices.Concat(prefix, oid), root)
 		})
-		return cmp.Or(err, stamp(txn, to))
 	}
 	l, err := s.store.lineageOf(s.Catalog().Database(template).Follows)
 	if err != nil {

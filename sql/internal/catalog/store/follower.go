@@ -126,8 +126,8 @@ func ProgressAt(snapshot kv.Snapshot, follower catalog.OID) (Progress, bool, err
 	return *p, true, nil
 }
 
-// saveFollower writes the edit of a follower's definition. A new one starts at the end of its leader's log.
-func (s *Store) saveFollower(txn *kv.Txn, e edit) error {
+// saveFollower writes the edit of a follower's definition. A new one starts at a version, or else at the last.
+func (s *Store) saveFollower(txn *kv.Txn, e edit, start *uint64) error {
 	d := e.root.(*catalog.Database)
 	old := followers{s}.ByOID(d.OID)
 	var gone [][]byte
@@ -148,7 +148,7 @@ func (s *Store) saveFollower(txn *kv.Txn, e edit) error {
 	if old == nil {
 		head, err := s.Head(d.Follows)
 		if err == nil {
-			err = setJSON(txn, progressKey(d.OID), Progress{Version: head})
+			err = setJSON(txn, progressKey(d.OID), Progress{Version: *cmp.Or(start, &head)})
 		}
 		if err == nil {
 			err = txn.Set(memberKey(d), nil)

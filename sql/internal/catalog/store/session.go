@@ -24,6 +24,7 @@ type Session struct {
 	// What the open transaction makes of a follower.
 	next     *catalog.Catalog
 	progress *Progress
+	start    *uint64 // the version of a follower that it creates, unless that is the last
 
 	// view is base under the session's own objects. It is stale if base is no longer the committed catalog.
 	base, view *catalog.Catalog
@@ -195,7 +196,7 @@ func (s *Session) Rollback() {
 		s.base = nil
 	}
 	s.edits, s.pinned, s.hiding = nil, 0, false
-	s.statements, s.next, s.progress = nil, nil, nil
+	s.statements, s.next, s.progress, s.start = nil, nil, nil, nil
 	s.releaseDatabases()
 }
 

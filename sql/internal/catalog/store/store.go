@@ -216,6 +216,25 @@ func (c *counter) take() (uint64, error) {
 	return c.next - 1, nil
 }
 
+// skip makes take return no number up to last.
+func (c *counter) skip(last uint64) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if last < c.end {
+		c.next = max(c.next, last+1)
+		return nil
+	}
+	c.next = c.end
+	_, err := c.db.Transact(context.Background(), func(txn *kv.Txn) error {
+		start, err := c.stored(txn)
+		if err != nil || start > last {
+			return err
+		}
+		return txn.Set(c.key, tuple.AppendUint(nil, last+1))
+	})
+	return err
+}
+
 func (c *counter) stored(txn *kv.Txn) (uint64, error) {
 	snapshot, err := txn.Snapshot()
 	if err != nil {

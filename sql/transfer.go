@@ -1,0 +1,94 @@
+package sql
+
+import (
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/pgwire"
+	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/transfer"
+	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/parser"
+)
+
+// isTransfer reports whether a COPY is how sqld export and sqld import move a whole database:
+//
+//	COPY sqld.database TO STDOUT
+//	COPY sqld.database FROM STDIN (name 'acme', follows 'app')
+func isTransfer(n *pg.CopyStmt) bool {
+	return n.Relation.GetSchemaname() == "sqld" && n.Relation.Relname == "database"
+}
+
+func (s *session) transfer(n *pg.CopyStmt) error {
+	if !s.Superuser() {
+		return pgerror.New(pgerror.InsufficientPrivilege, "must be superuser to export or import a database")
+	}
+	if err := s.refuseBlock("COPY sqld.database"); err != nil {
+		return err
+	}
+	options := map[string]string{}
+	for _, node := range n.Options {
+		option := node.GetDefElem()
+		if options[option.Defname] = option.Arg.GetString_().GetSval(); !n.IsFrom || option.Defname != "name" && option.Defname != "follows" {
+			return pgerror.New(pgerror.SyntaxError, `option "%s" not recognized`, option.Defname)
+		}
+	}
+	if len(n.Attlist) > 0 || n.WhereClause != nil || n.IsFrom && options["name"] == "" {
+		return pgerror.New(pgerror.SyntaxError, "COPY sqld.database takes no columns and no WHERE, and an import needs a name")
+	}
+	s.store.LimitReads(kv.ReadLimit{})
+	if n.IsFrom {
+		return s.importDatabase(options["name"], options["follows"])
+	}
+	return s.exportDatabase()
+}
+
+func (s *session) exportDatabase() error {
+	if s.past.active() {
+		return pgerror.Unsupported("an export under sqld.as_of")
+	}
+	snapshot, err := s.txn.kv.Latest()
+	if err != nil {
+		return err
+	}
+	objects, err := s.schema.At(snapshot)
+	if err != nil {
+		return err
+	}
+	source, err := transfer.Export(snapshot, s.schema.Catalog(), s.database, objects, s.rows)
+	if err != nil {
+		return err
+	}
+	s.conn.CopyOut(pgwire.Binary, 0)
+	for s.Interrupted() == nil {
+		piece, err := source.Next()
+		if err == nil {
+			err = s.sendCopyData(piece)
+		}
+		if err != nil {
+			return err
+		}
+		if piece == nil {
+			s.conn.CopyDone()
+			return nil
+		}
+	}
+	return s.Interrupted()
+}
+
+func (s *session) importDatabase(name, leader string) error {
+	origin := " TEMPLATE template0"
+	if leader != "" {
+		origin = " FOLLOWS " + parser.QuoteLiteral(leader)
+	}
+	create, err := parser.ParseOne("CREATE DATABASE " + parser.QuoteIdent(name) + origin)
+	if err != nil {
+		return err
+	}
+	if _, err := s.change(newStatement(create, tree.Inputs{}), nil); err != nil {
+		return err
+	}
+	database := s.schema.Catalog().DatabaseNamed(create.Node.GetCreatedbStmt().Dbname)
+	in := transfer.Import{Context: s.Context(), Txn: s.txn.kv, Schema: s.schema, Database: database}
+	return in.Run(s.conn.CopyIn(pgwire.Binary, 0))
+}
