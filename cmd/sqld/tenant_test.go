@@ -27,7 +27,7 @@ func answer(t *testing.T, conn *pgx.Conn, query string) (text string) {
 	return text
 }
 
-func expect(t *testing.T, conn *pgx.Conn, query, want string) {
+func answers(t *testing.T, conn *pgx.Conn, query, want string) {
 	t.Helper()
 	if got := answer(t, conn, query); got != want {
 		t.Errorf("%s: got %q, want %q", query, got, want)
@@ -53,8 +53,8 @@ func TestACrashDuringCatchUp(t *testing.T) {
 	check(t, os.CopyFS(image, os.DirFS(data)))
 
 	port, _ = launch(t, "", "--data", image)
-	expect(t, session(t, port, "postgres"), "SELECT version || ' ' || pending FROM sqld.stores WHERE database = 'acme'", "1 1")
-	expect(t, session(t, port, "acme"), tenantRows, "(1,11) (2,21)")
+	answers(t, session(t, port, "postgres"), "SELECT version || ' ' || pending FROM sqld.stores WHERE database = 'acme'", "1 1")
+	answers(t, session(t, port, "acme"), tenantRows, "(1,11) (2,21)")
 }
 
 func TestAMoveBetweenServers(t *testing.T) {
@@ -83,15 +83,15 @@ func TestAMoveBetweenServers(t *testing.T) {
 	sqld(to, "postgres", "already exists", "import", "alone", file)
 
 	const more = "INSERT INTO t (mood) VALUES ('glad'), ('calm') ON CONFLICT DO NOTHING; INSERT INTO heap VALUES (2)"
-	expect(t, session(t, to, "acme", more), tenantRows, "(1,glad,7) (3,calm,7)")
+	answers(t, session(t, to, "acme", more), tenantRows, "(1,glad,7) (3,calm,7)")
 	alone := session(t, to, "alone", more, "CREATE TABLE fresh AS SELECT 1", "SET ROLE ann")
-	expect(t, alone, tenantRows, "(1,glad) (3,calm)")
-	expect(t, alone, "SELECT string_agg(database, ' ' ORDER BY database) FROM sqld.stores", "acme alone")
-	expect(t, session(t, to, "alone"), "SELECT sum(n)::text FROM heap", "3")
+	answers(t, alone, tenantRows, "(1,glad) (3,calm)")
+	answers(t, alone, "SELECT string_agg(database, ' ' ORDER BY database) FROM sqld.stores", "acme alone")
+	answers(t, session(t, to, "alone"), "SELECT sum(n)::text FROM heap", "3")
 
 	whole, err := os.ReadFile(file)
 	check(t, err)
 	check(t, os.WriteFile(file, whole[:len(whole)-1], 0o600))
 	sqld(to, "postgres", "not a whole export", "import", "cut", file)
-	expect(t, session(t, to, "postgres"), "SELECT count(*)::text FROM sqld.stores WHERE database = 'cut'", "0")
+	answers(t, session(t, to, "postgres"), "SELECT count(*)::text FROM sqld.stores WHERE database = 'cut'", "0")
 }
