@@ -73,6 +73,8 @@ func (w *writer) expr(e *tree.Expr, implicit casts) {
 		w.reference(op)
 	case *tree.Const:
 		w.constant(e.Type, op.Value, labelIfNeeded)
+	case tree.Default:
+		w.put("DEFAULT")
 	case tree.Param:
 		w.put("$", strconv.Itoa(op.Index+1))
 	case tree.Call:
@@ -273,7 +275,7 @@ func (w *writer) member(e *tree.Expr, implicit casts) {
 
 // part prints a field or a subscript, or an assignment to one.
 func (w *writer) part(e *tree.Expr) {
-	container, rest := w.resolve(e.Args[0]), e.Args[1:]
+	container, value := w.resolve(e.Args[0]), e.Args[len(e.Args)-1]
 	_, ofField := container.Op.(tree.Field)
 	_, ofElement := container.Op.(tree.Subscript)
 	field := func(i int) {
@@ -283,30 +285,28 @@ func (w *writer) part(e *tree.Expr) {
 	switch op := e.Op.(type) {
 	case tree.Field:
 		field(op.Index)
+		return
 	case tree.SetField:
 		field(op.Index)
 	case tree.Subscript:
 		c := container.Column()
 		w.parenthesize(!ofField && (c == nil || c.Def != nil), func() { w.expr(container, showImplicit) })
-		index := func(before, after string) {
-			if w.put(before); rest[0] != nil {
-				w.expr(rest[0], hideImplicit)
-			}
-			w.put(after)
-			rest = rest[1:]
+		if !op.Assign {
+			w.subscripts(e.Args[1:], op.Slice)
+			return
 		}
-		for len(rest) > 1 || len(rest) == 1 && !op.Assign {
-			if op.Slice {
-				index("[", ":")
-				index("", "]")
-			} else {
-				index("[", "]")
-			}
-		}
+		w.subscripts(e.Args[1:len(e.Args)-1], op.Slice)
 	}
-	if len(rest) > 0 {
-		w.put(" := ")
-		w.expr(rest[0], hideImplicit)
+	w.put(" := ")
+	w.expr(value, hideImplicit)
+}
+
+func (w *writer) subscripts(indexes []*tree.Expr, slice bool) {
+	for i, index := range indexes {
+		if w.put(choose(slice && i%2 == 1, ":", "[")); index != nil {
+			w.expr(index, hideImplicit)
+		}
+		w.putIf(!slice || i%2 == 1, "]")
 	}
 }
 

@@ -167,7 +167,9 @@ func (w *writer) sourceName(s tree.Source) (string, bool) {
 
 func (w *writer) column(c *tree.Column) {
 	if c.Source == nil {
-		if c.Name == "value" {
+		if text, ok := w.spelled[c]; ok {
+			w.put(text)
+		} else if c.Name == "value" {
 			w.put("VALUE")
 		} else {
 			w.ident(c.Name)

@@ -61,12 +61,17 @@ type writer struct {
 	taken   []string
 	sources map[tree.Source]string
 	columns map[*tree.Column]string
+	// spelled has the text of the columns that have no source.
+	spelled map[*tree.Column]string
 	// locals has what the columns of enclosing Lets stand for.
 	locals map[*tree.Column]*tree.Expr
 }
 
 func (p Printer) writer() *writer {
-	return &writer{Printer: p, sources: map[tree.Source]string{}, columns: map[*tree.Column]string{}, locals: map[*tree.Column]*tree.Expr{}}
+	return &writer{
+		Printer: p, sources: map[tree.Source]string{}, columns: map[*tree.Column]string{},
+		spelled: map[*tree.Column]string{}, locals: map[*tree.Column]*tree.Expr{},
+	}
 }
 
 func (w *writer) put(parts ...string) {

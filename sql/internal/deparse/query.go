@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/parser"
 )
@@ -57,12 +56,9 @@ func (w *writer) query(q *tree.Query, out outputs) {
 		w.setOperation(op, out)
 		key = byNumber
 	} else {
-		if w.Indent {
-			w.indent += clauseStep
-			w.put(" ")
-		}
+		w.startStatement()
 		if v, ok := onlySource[*tree.Values](q); ok {
-			w.values(v)
+			w.values(v.Rows, ",")
 		} else {
 			w.selection(q, out, key)
 		}
@@ -86,10 +82,7 @@ func (w *writer) with(ctes []*tree.CTE) {
 	if len(ctes) == 0 {
 		return
 	}
-	if w.Indent {
-		w.indent += clauseStep
-		w.put(" ")
-	}
+	w.startStatement()
 	w.put("WITH ")
 	w.putIf(slices.ContainsFunc(ctes, func(c *tree.CTE) bool { return c.Recursive }), "RECURSIVE ")
 	each(w, ctes, func(c *tree.CTE) {
@@ -107,20 +100,19 @@ func (w *writer) with(ctes []*tree.CTE) {
 	w.keyword(choose(w.Indent, "", " "), -clauseStep, 0, 0)
 }
 
-func (w *writer) statement(s tree.Statement) {
-	q, ok := s.(*tree.Query)
-	if !ok {
-		panic(pgerror.Unsupported("printing a data-modifying statement"))
+func (w *writer) startStatement() {
+	if w.Indent {
+		w.indent += clauseStep
+		w.put(" ")
 	}
-	w.query(q, outputs{visible: true})
 }
 
-func (w *writer) values(v *tree.Values) {
+func (w *writer) values(rows [][]*tree.Expr, separator string) {
 	w.put("VALUES ")
-	each(w, v.Rows, func(row []*tree.Expr) {
+	each(w, rows, func(row []*tree.Expr) {
 		w.parenthesize(true, func() {
 			for i, e := range row {
-				w.putIf(i > 0, ",")
+				w.putIf(i > 0, separator)
 				w.member(e, hideImplicit)
 			}
 		})
@@ -136,15 +128,7 @@ func (w *writer) selection(q *tree.Query, out outputs, key func(*tree.Expr)) {
 		w.put(")")
 	}
 	w.targets(q.Targets[:len(q.Outputs())], out)
-	for i, s := range q.From {
-		if i == 0 {
-			w.clause(" FROM ", 2)
-			w.source(s)
-		} else {
-			w.put(", ")
-			w.item(w.capture(func() { w.source(s) }), true, false)
-		}
-	}
+	w.from(" FROM ", q.From)
 	w.optional(" WHERE ", 1, q.Where)
 	if g := q.Grouping; g != nil && len(g.Written) > 0 {
 		w.clause(" GROUP BY ", 1)
@@ -181,7 +165,7 @@ func (w *writer) targets(targets []*tree.Target, out outputs) {
 		if out.cast {
 			e = w.resolve(tree.Uncast(e))
 		}
-		if c := e.Column(); c != nil && c.Source != nil {
+		if c := e.Column(); c != nil && (c.Source != nil || w.columns[c] != "") {
 			implied = w.nameOf(c)
 		}
 		text := w.capture(func() {

@@ -9,6 +9,18 @@ import (
 	"github.com/sqld/sqld/sql/parser"
 )
 
+func (w *writer) from(keyword string, sources []tree.Source) {
+	for i, s := range sources {
+		if i == 0 {
+			w.clause(keyword, 2)
+			w.source(s)
+		} else {
+			w.put(", ")
+			w.item(w.capture(func() { w.source(s) }), true, false)
+		}
+	}
+}
+
 func (w *writer) source(s tree.Source) {
 	w.putIf(s.Base().Lateral, "LATERAL ")
 	switch s := s.(type) {

@@ -27,6 +27,9 @@ type Inputs struct {
 	// variable with subscripts and fields, as in (v[1]).f, and the one output is
 	// the variable's new value.
 	Assign bool
+	// AsWritten binds a write for printing alone: it does not go through views,
+	// and DEFAULT stays a word.
+	AsWritten bool
 }
 
 // Conflict is a choice between a variable and a column of one name.

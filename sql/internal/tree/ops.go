@@ -15,6 +15,9 @@ type Const struct {
 // Param is a parameter of the statement, numbered from 0.
 type Param struct{ Index int }
 
+// Default is the word DEFAULT, in a write that was bound with Inputs.AsWritten.
+type Default struct{}
+
 // Call calls Func with Args. Defaults and named arguments have been resolved
 // into positions, and variadic ones gathered unless their type is "any". Where
 // the call has a collation, the types of its collatable Args carry it.
@@ -187,6 +190,7 @@ func (c Cast) Volatility(e *Expr) fn.Volatility {
 func (*Column) IsOp()    {}
 func (*Const) IsOp()     {}
 func (Param) IsOp()      {}
+func (Default) IsOp()    {}
 func (Call) IsOp()       {}
 func (Cast) IsOp()       {}
 func (Collate) IsOp()    {}

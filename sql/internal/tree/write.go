@@ -61,6 +61,16 @@ type Action struct {
 	// Shared are computed once a row, before the Values that read them, as the
 	// subquery of SET (a, b) = (SELECT …) is.
 	Shared []*Target
+
+	// Written, which Inputs.AsWritten asks for, and Overriding are for printing.
+	Written    []Assignment
+	Overriding string
+}
+
+// Assignment is the value that a statement gives to a column, or to a part of one.
+type Assignment struct {
+	Column *Column
+	Value  *Expr
 }
 
 // OnConflict is an INSERT's ON CONFLICT clause.

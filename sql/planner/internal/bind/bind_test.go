@@ -192,3 +192,21 @@ func TestNeeds(t *testing.T) {
 		}
 	}
 }
+
+func TestWritesPrintAsWritten(t *testing.T) {
+	b := New(testResolver(), types.NewEnv(), tree.Inputs{AsWritten: true})
+	p := deparse.Printer{Resolver: b.resolver, Env: b.env, Pretty: true}
+	for _, text := range []string{
+		"INSERT INTO t DEFAULT VALUES RETURNING t.a, t.a + 1 AS next",
+		"INSERT INTO t (d, e[1], a) VALUES (1, 2, 3) ON CONFLICT DO NOTHING",
+		"INSERT INTO u AS x (g, a) VALUES (1,DEFAULT), (DEFAULT,2)",
+		"WITH s AS (DELETE FROM u USING t x WHERE u.a = x.a RETURNING u.g) INSERT INTO t (d) SELECT s.g FROM s",
+		"UPDATE ONLY t SET b = DEFAULT, (a, e[2:3]) = (SELECT u.a, t.e FROM u), d = x.g FROM u x WHERE x.h",
+		"MERGE INTO u USING t ON u.a = t.a WHEN MATCHED AND u.h THEN DELETE WHEN MATCHED THEN UPDATE SET g = t.a " +
+			"WHEN NOT MATCHED THEN INSERT (a) VALUES (t.a)",
+	} {
+		if got := p.Statement(mustBind(t, b, text)); got != text {
+			t.Errorf("got  %s\nwant %s", got, text)
+		}
+	}
+}

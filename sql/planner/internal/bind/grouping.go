@@ -81,10 +81,15 @@ func (b *Binder) groupKeys(node *pg.Node) (keys []int) {
 		}
 		return keys
 	}
+	g := b.level.query.Grouping
 	var e *tree.Expr
-	if t := b.namedTarget(node, groupBy); t != nil {
-		setTarget(t, b.known(t.Expr))
-		e = t.Expr
+	t := b.namedTarget(node, groupBy)
+	if t != nil {
+		if i := slices.IndexFunc(g.Keys, func(k *tree.GroupKey) bool { return k.Expr == t.Expr }); i >= 0 {
+			return []int{i}
+		}
+		e = new(*b.known(t.Expr))
+		setTarget(t, e)
 		e.Walk(func(e *tree.Expr) {
 			if c := e.Column(); c != nil && b.computes(c) {
 				defer b.level.in(groupBy)()
@@ -98,9 +103,9 @@ func (b *Binder) groupKeys(node *pg.Node) (keys []int) {
 		e = b.known(b.exprIn(node, groupBy))
 	}
 	b.requireEquality(e.Type, locate(node))
-	g := b.level.query.Grouping
+	// Two outputs are two keys even if they are equal, since a set may have one and lack the other.
 	i := b.keyIndex(g, e)
-	if i < 0 {
+	if i < 0 || t != nil && slices.ContainsFunc(b.level.query.Targets, func(t *tree.Target) bool { return t.Expr == g.Keys[i].Expr }) {
 		i = addKey(g, e, false)
 	}
 	return []int{i}
@@ -183,11 +188,12 @@ func (b *Binder) readGroups() {
 	}
 	replacer(func(e *tree.Expr) *tree.Expr {
 		// A constant is a key only where GROUP BY named that very target.
-		_, constant := e.Constant()
-		for _, k := range g.Keys {
-			if k.Expr == e || !constant && b.same(k.Expr, e) {
-				return k.Column.Ref()
-			}
+		key := slices.IndexFunc(g.Keys, func(k *tree.GroupKey) bool { return k.Expr == e })
+		if _, constant := e.Constant(); key < 0 && !constant {
+			key = b.keyIndex(g, e)
+		}
+		if key >= 0 {
+			return g.Keys[key].Column.Ref()
 		}
 		c := e.Column()
 		if c == nil || c.Source == nil || b.levels[c.Source] != l {

@@ -23,6 +23,10 @@ type insertion struct {
 	values   []*tree.Expr
 }
 
+var overridings = map[pg.OverridingKind]string{
+	pg.OverridingKind_OVERRIDING_USER_VALUE: "USER", pg.OverridingKind_OVERRIDING_SYSTEM_VALUE: "SYSTEM",
+}
+
 func (b *Binder) insert(t *target, s *pg.InsertStmt) {
 	w, in := t.write, b.newInsertion(t, s.Cols, s.Override)
 	var a *tree.Action
@@ -37,7 +41,7 @@ func (b *Binder) insert(t *target, s *pg.InsertStmt) {
 		a = in.ofRows(b.valueRows(source.ValuesLists, valuesList, true))
 	default:
 		a = in.ofRow(b.valueRows(source.ValuesLists, valuesRow, true)[0])
-		if b.level.sets > 0 {
+		if b.level.sets > 0 && !b.inputs.AsWritten {
 			in.expandSets(a)
 		}
 	}
@@ -79,7 +83,7 @@ func (in *insertion) fill(count int, given func(i int) bool, value func(i, posit
 	if count < len(in.columns) && in.listed {
 		in.fail(in.columns[count].Location, pgerror.SyntaxError, "INSERT has more target columns than expressions")
 	}
-	t := in.target
+	t, a := in.target, &tree.Action{Command: tree.Insert, Values: in.values, Overriding: overridings[in.override]}
 	defer in.level.in(updateSource)()
 	for i, n := range in.columns[:count] {
 		named := in.column(t, n.Name, n.Location)
@@ -96,6 +100,7 @@ func (in *insertion) fill(count int, given func(i int) bool, value func(i, posit
 		}
 		old := cmp.Or(in.values[position], null(stored.Type))
 		e := in.assign(old, n, func(t *types.Type) *tree.Expr { return value(i, position, t) })
+		in.noteAssignment(a, t, position, e)
 		switch {
 		case stored.Identity != 0 && in.override == pg.OverridingKind_OVERRIDING_USER_VALUE:
 		case stored.Generated:
@@ -112,7 +117,7 @@ func (in *insertion) fill(count int, given func(i int) bool, value func(i, posit
 			in.values[position] = in.insertDefault(t, position)
 		}
 	}
-	return &tree.Action{Command: tree.Insert, Values: in.values}
+	return a
 }
 
 func notInsertable(c *catalog.Column) *pgerror.Error {
@@ -127,6 +132,9 @@ func (in *insertion) valueOrDefault(e *tree.Expr, i, position int, t *types.Type
 	}
 	if len(n.Indirection) > 0 {
 		in.refusePartialDefault(n)
+	}
+	if in.inputs.AsWritten {
+		return tree.New(tree.Default{}, t)
 	}
 	return in.insertDefault(in.target, position)
 }

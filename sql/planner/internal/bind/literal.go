@@ -3,10 +3,13 @@ package bind
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"strconv"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/deparse"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
@@ -79,9 +82,8 @@ func (b *Binder) literal(n *pg.A_Const) *tree.Expr {
 func null(t *types.Type) *tree.Expr { return tree.NewConst(t, types.Null) }
 
 func (b *Binder) parse(t *types.Type, text string, location int32) types.Value {
-	if b.stored && t.Is(types.RegClass) {
-		// The name was checked when it was stored, and its schema may be closed to this role.
-		if o := b.storedRelation(text); o != nil {
+	if t.Is(types.RegClass) {
+		if o := b.relationNamed(text); o != nil {
 			return types.NewInt(int64(o.Head().OID))
 		}
 	}
@@ -93,6 +95,27 @@ func (b *Binder) parse(t *types.Type, text string, location int32) types.Value {
 	b.raise(err, location)
 	return v
 }
+
+// relationNamed finds the relation or the index of a regclass constant, or
+// leaves it to the type's own input. That would search the session's catalog,
+// which lacks the edits of a schema change, and with the session's rights.
+func (b *Binder) relationNamed(text string) catalog.Object {
+	parts := dottedName.FindStringSubmatch(text)
+	if parts == nil {
+		return nil
+	}
+	for i, part := range parts {
+		if parts[i] = strings.ToLower(part); strings.HasPrefix(part, `"`) {
+			parts[i] = strings.ReplaceAll(part[1:len(part)-1], `""`, `"`)
+		}
+	}
+	o, _ := b.resolver.FindRelationOrIndex(parts[1], parts[2])
+	return o
+}
+
+const identifier = `([A-Za-z_][\w$]*|"(?:[^"]|"")+")`
+
+var dottedName = regexp.MustCompile(`^(?:` + identifier + `\.)?` + identifier + `$`)
 
 // typeLiteral gives an unknown constant the type t, which is no domain.
 func (b *Binder) typeLiteral(c *tree.Const, t *types.Type) *tree.Expr {

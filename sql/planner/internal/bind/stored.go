@@ -2,7 +2,6 @@ package bind
 
 import (
 	"slices"
-	"strings"
 	"sync"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -118,17 +117,4 @@ func viewRole(view *catalog.Relation) types.OID {
 		return 0
 	}
 	return view.Owner
-}
-
-// storedRelation finds the relation or the index that a stored regclass constant names.
-func (b *Binder) storedRelation(text string) catalog.Object {
-	if !strings.Contains(text, ".") {
-		return nil
-	}
-	parts := words(b.parseStoredExpr(text).GetColumnRef().GetFields())
-	if len(parts) != 2 {
-		return nil
-	}
-	o, _ := b.resolver.FindRelationOrIndex(parts[0], parts[1])
-	return o
 }

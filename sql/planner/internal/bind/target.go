@@ -51,7 +51,7 @@ func (b *Binder) target(w *tree.Write, n *pg.RangeVar) *target {
 		b.lock(r, tree.RowExclusive)
 		l := &layer{relation: r, columns: r.LiveColumns(), use: b.newUse(r, role, commandPrivileges[w.Command])}
 		t.layers = append(t.layers, l)
-		if r.Kind != catalog.View || hasInsteadTrigger(r, commandEvents[w.Command]) {
+		if r.Kind != catalog.View || b.inputs.AsWritten || hasInsteadTrigger(r, commandEvents[w.Command]) {
 			break
 		}
 		q := b.simpleView(r, w.Command)

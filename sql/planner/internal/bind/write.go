@@ -131,14 +131,23 @@ func (b *Binder) update(t *target, nodes []*pg.Node) *tree.Action {
 			}
 		case len(n.Indirection) > 0:
 			b.refusePartialDefault(n)
+		case b.inputs.AsWritten:
+			a.Values[i] = tree.New(tree.Default{}, stored.Type)
 		case stored.Generated:
 		case stored.Identity != 0:
 			a.Values[i] = b.columnDefault(stored)
 		default:
 			a.Values[i] = cmp.Or(b.columnDefault(t.layers[0].columns[named]), null(stored.Type))
 		}
+		b.noteAssignment(a, t, i, a.Values[i])
 	}
 	return a
+}
+
+func (b *Binder) noteAssignment(a *tree.Action, t *target, position int, value *tree.Expr) {
+	if b.inputs.AsWritten {
+		a.Written = append(a.Written, tree.Assignment{Column: t.write.Target.Columns[position], Value: value})
+	}
 }
 
 // assignedRow binds the right side of SET (a, b) = …, with nil for DEFAULT.

@@ -228,7 +228,7 @@ func checkPseudoTypes(r *catalog.Routine) {
 func (p *planner) bodyBinder(c *catalog.Resolver, r *catalog.Routine) *bind.Binder {
 	inputs := slices.DeleteFunc(slices.Clone(r.Params), func(param catalog.Param) bool { return !param.Mode.IsInput() })
 	return bind.New(c, p.Env, tree.Inputs{
-		Params: r.InputTypes(), Conflict: tree.PreferColumn,
+		Params: r.InputTypes(), Conflict: tree.PreferColumn, AsWritten: true,
 		Variable: func(parts []string) (*tree.Expr, int, error) {
 			for used := min(2, len(parts)); used > 0; used-- {
 				i := slices.IndexFunc(inputs, func(param catalog.Param) bool { return param.Name == parts[used-1] })
@@ -259,12 +259,12 @@ func (p *planner) atomicBody(r *catalog.Routine, body *pg.Node) {
 		case *pg.Node_ReturnStmt:
 			target := pg.MakeResTargetNodeWithVal(n.ReturnStmt.Returnval, -1)
 			node = &pg.Node{Node: &pg.Node_SelectStmt{SelectStmt: &pg.SelectStmt{TargetList: []*pg.Node{target}, Op: pg.SetOperation_SETOP_NONE}}}
-		case *pg.Node_SelectStmt:
+		case *pg.Node_SelectStmt, *pg.Node_InsertStmt, *pg.Node_UpdateStmt, *pg.Node_DeleteStmt, *pg.Node_MergeStmt:
 		default:
-			fail(pgerror.FeatureNotSupported, "only queries are supported in unquoted SQL function body")
+			fail(pgerror.FeatureNotSupported, "only queries and writes are supported in unquoted SQL function body")
 		}
 		b := p.bodyBinder(p.cat, r)
-		texts = append(texts, p.printer().Query(must(b.Statement(node)).(*tree.Query)))
+		texts = append(texts, p.printer().Statement(must(b.Statement(node))))
 		r.Uses = distinct(append(r.Uses, b.Uses()...))
 		p.lockNeeded(b)
 	}
