@@ -127,12 +127,27 @@ func (b *Binder) functionsItem(n *pg.RangeFunction) *item {
 		f.Columns = append(f.Columns, f.Ordinality)
 	}
 	it := b.newItem(f.Alias, f, n.Alias)
+	b.traceFields(it, f)
 	if only := f.Calls[0]; len(f.Columns) == len(only.Columns) {
 		if it.scalar = !only.Expand; only.Expr.Type.Underlying().Kind == types.KindComposite {
 			it.rowType = only.Expr.Type.Underlying()
 		}
 	}
 	return it
+}
+
+// traceFields makes a query that reads a field of a call's rows depend on it, though that takes no privilege.
+func (b *Binder) traceFields(it *item, f *tree.Functions) {
+	columns := it.columns
+	for _, call := range f.Calls {
+		row := call.Expr.Type.Underlying()
+		if r, ok := b.resolver.RootOf(row.OID).(*catalog.Relation); ok {
+			for i, field := range row.Fields {
+				columns[i].use, columns[i].attr = &use{relation: r}, int(field.ID)
+			}
+		}
+		columns = columns[len(call.Columns):]
+	}
 }
 
 type tableCallSyntax struct {

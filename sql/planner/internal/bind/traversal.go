@@ -75,8 +75,11 @@ func (b *Binder) searchOrder(c *cte, row []*tree.Expr, previous *tree.Expr) *tre
 func (b *Binder) traverse(c *cte) {
 	q := c.Body.(*tree.Query)
 	op, written := q.From[0].(*tree.SetOp), len(c.Columns)-c.added
-	if s := c.syntax.Ctequery.GetSelectStmt(); s.Larg.Larg != nil || s.Rarg.Larg != nil {
-		b.fail(c.syntax.Location, pgerror.FeatureNotSupported, "with a SEARCH or CYCLE clause, both sides of the UNION must be a SELECT")
+	if s := c.syntax.Ctequery.GetSelectStmt(); s.Larg.Larg != nil {
+		b.fail(c.syntax.Location, pgerror.FeatureNotSupported, "with a SEARCH or CYCLE clause, the left side of the UNION must be a SELECT")
+	}
+	if c.syntax.Ctequery.GetSelectStmt().Rarg.Larg != nil {
+		b.fail(c.syntax.Location, pgerror.SyntaxError, "with a SEARCH or CYCLE clause, the right side of the UNION must be a SELECT")
 	}
 	if c.reader.query != op.Right || op.Right.Grouping != nil || op.Right.Distinct != nil {
 		b.fail(c.syntax.Location, pgerror.FeatureNotSupported,
