@@ -33,6 +33,7 @@ func (w *writer) source(s tree.Source) {
 	case *tree.Table:
 		w.putIf(s.Only, "ONLY ")
 		w.put(w.Relation(s.Relation))
+		defer w.sample(s.Sample)
 	case *tree.Derived:
 		w.parenthesize(true, func() { w.query(s.Query, outputs{visible: true}) })
 	case *tree.CTERef:
@@ -43,6 +44,18 @@ func (w *writer) source(s tree.Source) {
 	if renamed := w.renamesColumns(s); renamed || s.Base().Alias != "" || w.sources[s] != w.plainName(s) {
 		w.alias(s, renamed)
 	}
+}
+
+func (w *writer) sample(s *tree.Sample) {
+	if s == nil {
+		return
+	}
+	w.put(" TABLESAMPLE ", s.Method, " (")
+	if w.expr(s.Test.Args[0], hideImplicit); s.Repeatable {
+		w.put(") REPEATABLE (")
+		w.expr(s.Test.Args[1], hideImplicit)
+	}
+	w.put(")")
 }
 
 func (w *writer) renamesColumns(s tree.Source) bool {

@@ -37,6 +37,16 @@ type Table struct {
 	Partitions []*Table
 	// Bound, on such a leaf, is true of all its rows. It is optional.
 	Bound *Expr
+
+	Sample *Sample
+}
+
+// Sample is a TABLESAMPLE clause.
+type Sample struct {
+	Method     string
+	Repeatable bool
+	// Test is true of the rows to keep. Its Args start with the percentage and the seed.
+	Test *Expr
 }
 
 // Index is an index with its expressions bound.

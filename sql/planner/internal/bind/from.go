@@ -46,7 +46,7 @@ func (b *Binder) fromItem(node *pg.Node) (tree.Source, []*item) {
 	case *pg.Node_RangeFunction:
 		it = b.functionsItem(n.RangeFunction)
 	case *pg.Node_RangeTableSample:
-		b.raise(pgerror.Unsupported("TABLESAMPLE"), n.RangeTableSample.Location)
+		it = b.sampleItem(n.RangeTableSample)
 	default:
 		b.raise(pgerror.Unsupported("XMLTABLE"), locate(node))
 	}

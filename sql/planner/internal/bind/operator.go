@@ -285,6 +285,12 @@ func (b *Binder) checkWidths(left, right []*tree.Expr, location int32) {
 	}
 }
 
+// orderings has the two operators of each direction in which rows can be compared.
+var orderings = map[string]struct{ strict, loose string }{
+	"<": {"<", "<="}, "<=": {"<", "<="}, "~<~": {"~<~", "~<=~"}, "~<=~": {"~<~", "~<=~"},
+	">": {">", ">="}, ">=": {">", ">="}, "~>~": {"~>~", "~>=~"}, "~>=~": {"~>~", "~>=~"},
+}
+
 // compareRows compares two rows field by field.
 func (b *Binder) compareRows(name []string, left, right []*tree.Expr, location int32) *tree.Expr {
 	b.checkWidths(left, right, location)
@@ -304,15 +310,15 @@ func (b *Binder) compareRows(name []string, left, right []*tree.Expr, location i
 		return conjunction(tests...)
 	case symbol == "<>":
 		return disjunction(tests...)
-	case !slices.Contains([]string{"<", "<=", ">", ">="}, symbol):
+	case orderings[symbol].strict == "":
 		b.raise(pgerror.New(pgerror.FeatureNotSupported, "could not determine interpretation of row comparison operator %s", symbol).
 			WithHint("Row comparison operators must be associated with btree operator families."), location)
 	}
 	// (a, b) < (x, y) is a <= x AND (a < x OR b < y), whose first term can bound an index scan.
-	strict, result := name[last][:1], tests[len(tests)-1]
+	ordering, result := orderings[name[last]], tests[len(tests)-1]
 	for _, test := range slices.Backward(tests[:len(tests)-1]) {
 		result = onceEach(test.Args, func(pair []*tree.Expr) *tree.Expr {
-			return conjunction(compare(strict+"=", pair[0], pair[1]), disjunction(compare(strict, pair[0], pair[1]), result))
+			return conjunction(compare(ordering.loose, pair[0], pair[1]), disjunction(compare(ordering.strict, pair[0], pair[1]), result))
 		})
 	}
 	return result

@@ -184,6 +184,10 @@ func (r replacer) afterGrouping(q *tree.Query) {
 
 func (r replacer) source(s tree.Source) {
 	switch s := s.(type) {
+	case *tree.Table:
+		if s.Sample != nil {
+			s.Sample.Test = r.expr(s.Sample.Test)
+		}
 	case *tree.Derived:
 		r.query(s.Query)
 	case *tree.Join:

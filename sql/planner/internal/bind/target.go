@@ -119,7 +119,7 @@ func NotUpdatable(q *tree.Query) string {
 		obstacle = "LIMIT or OFFSET"
 	default:
 		if len(q.From) == 1 {
-			if t, ok := q.From[0].(*tree.Table); ok && (t.Relation.IsTable() || t.Relation.Kind == catalog.View) {
+			if t, ok := q.From[0].(*tree.Table); ok && t.Sample == nil && (t.Relation.IsTable() || t.Relation.Kind == catalog.View) {
 				return ""
 			}
 		}

@@ -142,7 +142,7 @@ func (p *planner) reprint(before *catalog.Resolver, old, root catalog.Root, text
 	}
 	var texts []string
 	for _, s := range bound.statements {
-		texts = append(texts, printer.Query(s.(*tree.Query)))
+		texts = append(texts, printer.Statement(s))
 	}
 	return strings.Join(texts, ";")
 }

@@ -103,7 +103,7 @@ func (l *lowering) selectList(n *node, q *tree.Query) (*node, []*tree.Expr) {
 	position := func(c *tree.Column) int {
 		return slices.IndexFunc(q.Targets, func(t *tree.Target) bool { return t.Column == c })
 	}
-	if len(q.Distinct) > 0 || slices.ContainsFunc(early, func(c *tree.Column) bool { return hasSet(values[position(c)]) }) {
+	if len(q.Distinct) > 0 && len(sorted) == 0 || slices.ContainsFunc(early, func(c *tree.Column) bool { return hasSet(values[position(c)]) }) {
 		n = l.expandSets(n, values)
 	}
 	n, computed := l.compute(n, logical.Map(early, func(c *tree.Column) *tree.Expr { return values[position(c)] }))

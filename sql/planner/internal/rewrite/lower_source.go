@@ -61,6 +61,9 @@ func (l *lowering) rowsOf(source tree.Source, nullable bool) *node {
 		if s.View != nil {
 			return l.derived(s.View, own, nullable)
 		}
+		if s.Sample != nil {
+			return l.where(l.table(s), s.Sample.Test)
+		}
 		return l.table(s)
 	case *tree.Derived:
 		return l.derived(s.Query, own, nullable)
