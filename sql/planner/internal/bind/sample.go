@@ -49,13 +49,11 @@ func (b *Binder) sampleItem(n *pg.RangeTableSample) *item {
 	if len(n.Args) != 1 {
 		b.fail(n.Location, pgerror.InvalidTablesampleArgument, "tablesample method %s requires 1 argument, not %d", method, len(n.Args))
 	}
-	b.level.lateral = true
 	percent := b.argumentOf("TABLESAMPLE", b.exprIn(n.Args[0], fromFunction), types.Float4, n.Args[0])
 	seed := b.builtin("random")
 	if n.Repeatable != nil {
 		seed = b.argumentOf("REPEATABLE", b.exprIn(n.Repeatable, fromFunction), types.Float8, n.Repeatable)
 	}
-	b.level.lateral = false
 	t.Sample = &tree.Sample{
 		Method: method, Repeatable: n.Repeatable != nil, Test: tree.New(tree.Call{Func: sampled}, types.Bool, percent, seed, t.RowID.Ref()),
 	}
