@@ -45,6 +45,8 @@ func (s *session) controlBlock(n *pg.TransactionStmt) (string, error) {
 			s.txn.failed = false
 		}
 		return "ROLLBACK", err
+	case pg.TransactionStmtKind_TRANS_STMT_PREPARE: // it ends the transaction even if it fails
+		s.rollback()
 	}
 	return "", pgerror.Unsupported("two-phase commit")
 }

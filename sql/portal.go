@@ -101,6 +101,6 @@ func (s *session) holdPortals() error {
 			i = -1
 		}
 	}
-	s.closePortals(func(p *portal) bool { return !p.holdable || p.failed })
+	s.closePortals(func(p *portal) bool { return !p.holdable || p.failed && !p.held })
 	return nil
 }

@@ -22,7 +22,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -30,7 +30,7 @@ func check(t *testing.T, err error) {
 }
 
 // launch runs the command until stop is called, and returns the port that it announces.
-func launch(t *testing.T, password string, args ...string) (port string, stop func()) {
+func launch(t testing.TB, password string, args ...string) (port string, stop func()) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(context.Background())
 	output, stdout := io.Pipe()
@@ -54,7 +54,7 @@ func launch(t *testing.T, password string, args ...string) (port string, stop fu
 	return "", nil
 }
 
-func dial(t *testing.T, port, more string) (*pgx.Conn, error) {
+func dial(t testing.TB, port, more string) (*pgx.Conn, error) {
 	return pgx.Connect(t.Context(), "host=127.0.0.1 user=postgres port="+port+" "+more)
 }
 

@@ -10,7 +10,7 @@ import (
 )
 
 // session connects to a database and runs statements, each by itself.
-func session(t *testing.T, port, database string, statements ...string) *pgx.Conn {
+func session(t testing.TB, port, database string, statements ...string) *pgx.Conn {
 	t.Helper()
 	conn, err := dial(t, port, "dbname="+database)
 	check(t, err)
@@ -21,7 +21,7 @@ func session(t *testing.T, port, database string, statements ...string) *pgx.Con
 	return conn
 }
 
-func answer(t *testing.T, conn *pgx.Conn, query string) (text string) {
+func answer(t testing.TB, conn *pgx.Conn, query string) (text string) {
 	t.Helper()
 	check(t, conn.QueryRow(t.Context(), query, pgx.QueryExecModeSimpleProtocol).Scan(&text))
 	return text
