@@ -7,6 +7,10 @@ linters:
   enable:
     - misspell
     - unconvert
+  settings:
+    staticcheck:
+      dot-import-whitelist:
+        - github.com/sqld/sqld/sql/internal/sysview/virtual
   exclusions:
     presets:
       - std-error-handling

@@ -81,6 +81,21 @@ func (c *Catalog) SchemaName(oid OID) string {
 	return ""
 }
 
+// Schemas returns every schema, by name.
+func (c *Catalog) Schemas() (schemas []*Schema) {
+	c.local.names.AscendGreaterOrEqual(nameEntry{Name: Name{Class: ClassSchema}}, func(e nameEntry) bool {
+		s, ok := e.object.(*Schema)
+		if ok {
+			schemas = append(schemas, s)
+		}
+		return ok
+	})
+	return schemas
+}
+
+// Len returns how many OIDs the database's objects have.
+func (c *Catalog) Len() int { return c.local.objects.Len() }
+
 // SchemaNamed returns the schema with the given name, which may be the alias pg_temp.
 func (c *Catalog) SchemaNamed(name string) *Schema {
 	if name == "pg_temp" {

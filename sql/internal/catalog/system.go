@@ -31,12 +31,14 @@ type Reader struct {
 	Context context.Context
 	Catalog *Catalog
 	Env     *types.Env
+	// Columns has the ids of the columns that are read. A row need not have values for the others.
+	Columns []int
 }
 
 var system struct {
 	sync.Mutex
-	relations []Root
-	catalog   *Catalog
+	roots   []Root
+	catalog *Catalog
 }
 
 // RegisterSystemRelation adds a built-in relation to every catalog; call it
@@ -59,7 +61,14 @@ func RegisterSystemRelation(r *Relation) {
 	for i, col := range r.Columns {
 		col.ID = i + 1
 	}
-	system.relations = append(system.relations, r)
+	system.roots = append(system.roots, r)
+}
+
+// RegisterSystemType adds a built-in domain to every catalog; call it from init.
+func RegisterSystemType(t *Type) {
+	system.Lock()
+	defer system.Unlock()
+	system.roots = append(system.roots, t)
 }
 
 // System returns the catalog that has only the built-in schemas, roles and relations.
@@ -67,7 +76,7 @@ func System() *Catalog {
 	system.Lock()
 	defer system.Unlock()
 	if system.catalog == nil {
-		system.catalog = newCatalog(newDirectory(), newDirectory()).Put(systemObjects()...).Put(system.relations...)
+		system.catalog = newCatalog(newDirectory(), newDirectory()).Put(systemObjects()...).Put(system.roots...)
 	}
 	return system.catalog
 }

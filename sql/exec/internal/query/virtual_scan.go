@@ -20,12 +20,19 @@ type virtualScan struct {
 	node *plan.VirtualScan
 	key  eval.Expr
 	out  run.Row
+	ids  []int
 }
 
 func newVirtualScan(s *eval.Scope, n *plan.VirtualScan) *virtualScan {
+	var ids []int
+	for _, c := range n.Columns {
+		if c.Attr > 0 {
+			ids = append(ids, c.Attr)
+		}
+	}
 	return &virtualScan{
 		Replay: run.Replay{Context: s.Context(), Rows: spool.New(tree.Types(n.Columns), spool.Limits{})},
-		node:   n, key: s.Compile(n.Value, nil), out: make(run.Row, len(n.Columns)),
+		node:   n, key: s.Compile(n.Value, nil), out: make(run.Row, len(n.Columns)), ids: ids,
 	}
 }
 
@@ -33,7 +40,7 @@ func (v *virtualScan) Open() error {
 	ctx := v.Context
 	ctx.Restart(v.Rows)
 	var failed error
-	err := v.read(&catalog.Reader{Context: ctx.Session.Context(), Catalog: ctx.Catalog, Env: ctx.Env}, func(row []types.Value) bool {
+	err := v.read(&catalog.Reader{Context: ctx.Session.Context(), Catalog: ctx.Catalog, Env: ctx.Env, Columns: v.ids}, func(row []types.Value) bool {
 		failed = cmp.Or(v.keep(row), ctx.Tick())
 		return failed == nil
 	})
