@@ -26,6 +26,17 @@ func init() {
 	})
 	fn.Comparisons("char", "char", "char")
 
+	// A name can be subscripted as an array of 64 "char", from 0.
+	fn.Immutable("name_subscript(name, int4) char", fn.Pure2(func(name string, i int64) types.Value {
+		switch {
+		case i < 0 || i > maxNameBytes:
+			return types.Null
+		case i >= int64(len(name)):
+			return types.NewInt(0)
+		}
+		return types.NewInt(int64(name[i]))
+	}))
+
 	toText := fn.Immutable("text(char) text", fn.Pure1(func(c int64) []byte { return appendChar(nil, c) }))
 	fn.CastBy(fn.Implicit, toText)
 	fn.CastThrough(fn.Assignment, types.Char, types.Varchar, toText)

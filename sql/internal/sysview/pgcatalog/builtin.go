@@ -67,6 +67,8 @@ func languageCell(_ *Scan, l named, column string) types.Value {
 	switch column {
 	case "lanispl":
 		return Bool(l.name == "plpgsql")
+	case "lanplcallfoid":
+		return If(l.name == "plpgsql", Int(builtinFunction(plpgsqlHandler)))
 	case "lanpltrusted":
 		return Bool(l.name == "plpgsql" || l.name == "sql")
 	}

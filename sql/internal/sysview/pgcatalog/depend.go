@@ -62,21 +62,28 @@ func dependenciesOf(s *Scan, root catalog.Root) (rows []dependency) {
 			continue
 		}
 		row := dependency{addressOf(s, d.Object), addressOf(s, d.On), d.Kind}
-		if (r == nil || row.restate(s, r)) && !slices.Contains(rows, row) {
+		if r != nil {
+			row.restate(s, r)
+		}
+		if !slices.Contains(rows, row) {
 			rows = append(rows, row)
 		}
 	}
+	// A dependency on some columns stands for the one on their table.
+	onColumns := Filter(rows, func(d dependency) bool { return d.on.column != 0 })
+	rows = slices.DeleteFunc(rows, func(d dependency) bool {
+		return d.on.column == 0 && slices.ContainsFunc(onColumns, func(c dependency) bool { return c.object == d.object && c.on.oid == d.on.oid })
+	})
 	if e, ok := root.(*catalog.Extension); ok {
 		return append(rows, membersOf(e)...)
 	}
 	return append(rows, impliedBy(root)...)
 }
 
-// restate moves a dependency within a relation to the object that has it in
-// PostgreSQL. It returns false if none does.
-func (d *dependency) restate(s *Scan, r *catalog.Relation) bool {
+// restate moves a dependency within a relation to the object that has it in PostgreSQL.
+func (d *dependency) restate(s *Scan, r *catalog.Relation) {
 	whole := d.object.oid == r.OID && d.object.column == 0
-	switch o := s.Object(d.object.oid); {
+	switch {
 	case whole && r.Kind == catalog.CompositeType:
 		d.object = address{catalog.ClassType, r.RowTypeOID, 0}
 	case whole && r.RuleOID != 0 && (d.on.class != catalog.ClassSchema || d.on.oid != r.Schema):
@@ -85,11 +92,9 @@ func (d *dependency) restate(s *Scan, r *catalog.Relation) bool {
 		d.object = address{catalog.ClassDefault, r.Column(d.object.column).Default.OID, 0}
 	case !whole && d.kind == catalog.Internal && s.RootOf(d.on.oid) != catalog.Root(r):
 		d.kind = partitionOf
-	case d.on == address{catalog.ClassRelation, r.OID, 0}:
-		x, _ := o.(*catalog.Index)
-		return x == nil || !slices.ContainsFunc(x.Keys, func(k catalog.Key) bool { return k.Column != 0 })
+	case d.object.class == catalog.ClassDefault && d.kind == catalog.Auto && r.Column(d.on.column).Generated:
+		d.kind = catalog.Internal
 	}
-	return true
 }
 
 // impliedBy returns the dependencies of the objects that come and go with a root.

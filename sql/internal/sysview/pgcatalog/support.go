@@ -18,6 +18,7 @@ func init() {
 	refuse := fn.Env0(func(*types.Env) (types.Value, error) {
 		return types.Null, pgerror.Unsupported("calling a type's support function")
 	})
+	fn.Volatile(plpgsqlHandler+"() internal", refuse).In("plpgsql")
 	kinds := []*types.Type{types.NewDomain(types.Identity{}, types.Text), types.NewEnum(types.Identity{}, nil)}
 	for _, t := range append(types.Builtins(), kinds...) {
 		subject := Choose(t.Kind == types.KindDomain, types.Any, indexedAs(t))
@@ -35,8 +36,11 @@ func init() {
 	}
 }
 
-func supportFunction(t *types.Type, column string) catalog.OID {
-	if found := fn.Functions(supportName(t, column)); len(found) > 0 {
+// plpgsqlHandler is how psql tells a procedural language from an internal one.
+const plpgsqlHandler = "plpgsql_call_handler"
+
+func builtinFunction(name string) catalog.OID {
+	if found := fn.Functions(name); len(found) > 0 {
 		return found[0].OID
 	}
 	return 0
@@ -64,7 +68,7 @@ func supportName(t *types.Type, column string) string {
 	}
 	prefix := t.Name + "_"
 	switch {
-	case t.Is(types.ACLItem) && (column == "typsend" || column == "typreceive"), t.Kind == types.KindPseudo && column == "typsend" && t.Codec().Send == nil:
+	case (column == "typsend" || column == "typreceive") && t.Codec().Receive == nil:
 		return ""
 	case slices.Contains(unjoined, t.Name) && types.ByOID(t.OID) != nil, strings.HasPrefix(t.Name, "reg") && types.ByOID(t.OID) != nil:
 		prefix = t.Name

@@ -2,6 +2,7 @@ package pgcatalog
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/sysview/describe"
@@ -81,7 +82,7 @@ func typeCell(s *Scan, t *types.Type, column string) types.Value {
 	case "typcollation":
 		return collationOID(t)
 	case "typinput", "typoutput", "typreceive", "typsend", "typmodin", "typmodout", "typsubscript":
-		return Int(supportFunction(t, column))
+		return Int(builtinFunction(supportName(t, column)))
 	}
 	return typeDefinitionCell(s, t, column)
 }
@@ -179,6 +180,8 @@ func rangeCell(_ *Scan, t *types.Type, column string) types.Value {
 		return collationOID(t.Elem)
 	case "rngsubopc":
 		return Int(operatorClassOf("btree", "", t.Elem))
+	case "rngcanonical", "rngsubdiff":
+		return If(t.OID < catalog.FirstUserOID, Int(builtinFunction(t.Name+"_"+strings.TrimPrefix(column, "rng"))))
 	}
 	return types.Null
 }

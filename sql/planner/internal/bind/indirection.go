@@ -21,6 +21,8 @@ func (b *Binder) indirection(arg *pg.Node, path []*pg.Node) *tree.Expr {
 	e := b.expr(arg)
 	for len(path) > 0 {
 		switch n := leadingSubscripts(path); {
+		case n == 1 && e.Type.Is(types.Name) && !path[0].GetAIndices().IsSlice:
+			e, path = b.builtin("name_subscript", e, b.arrayIndex(path[0].GetAIndices().Uidx)), path[1:]
 		case n > 0:
 			s := b.subscripts(e.Type, path[:n])
 			e, path = s.read(e), path[n:]
