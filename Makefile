@@ -5,7 +5,7 @@ export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -DHAVE_STRCHRNUL
 endif
 endif
 
-.PHONY: build run test lint bench
+.PHONY: build run test lint bench dist
 
 build:
 	go build -o bin/sqld ./cmd/sqld
@@ -24,3 +24,12 @@ lint:
 # Needs PostgreSQL, pgbench and sysbench. Choose workloads with: make bench FLAGS='pgbench reports'
 bench: build
 	go run ./test/bench $(FLAGS)
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+RELEASE = sqld-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
+
+dist:
+	rm -rf dist/$(RELEASE)
+	go build -trimpath -ldflags '-w -X main.version=$(VERSION)' -o dist/$(RELEASE)/sqld ./cmd/sqld
+	cp -R cmd/sqld/sqld.service $(wildcard README.md) docs dist/$(RELEASE)
+	tar -C dist -czf dist/$(RELEASE).tar.gz $(RELEASE)

@@ -17,6 +17,7 @@ type Engine interface {
 	Oldest() time.Time
 	// DiskUsage estimates the bytes that a bounded range takes in files.
 	DiskUsage(Range) (int64, error)
+	Stats() (Stats, error)
 	// TempFile returns an empty file that is deleted when closed, or else when
 	// the engine is next opened.
 	TempFile() (TempFile, error)

@@ -74,7 +74,7 @@ func wireError(e *pgerror.Error) *pgwire.Error {
 func (s *session) clientError(err error) *pgwire.Error {
 	e := condition(err)
 	if e.Code == pgerror.DataCorrupted || e.Code == pgerror.IOError || e.Code == pgerror.DiskFull {
-		s.server.options.Logger.Error("a statement failed in storage", "error", err, "query", s.source)
+		s.server.options.Logger.Error("a statement failed in storage", "error", err, "query", s.loggedQuery())
 	}
 	w := wireError(e)
 	if e.Position > 0 && e.Position <= len(s.source)+1 {

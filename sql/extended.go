@@ -168,6 +168,7 @@ func (s *session) Execute(name string, maxRows int) (err error) {
 	if err := s.enter(p.text); err != nil {
 		return err
 	}
+	defer s.account(s.env.StatementStart)
 	s.timed = false
 	if p.statement.kind == emptyStatement {
 		s.conn.EmptyQuery()

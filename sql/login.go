@@ -104,6 +104,11 @@ func (s *session) configure(startup *pgwire.Startup, role *catalog.Role, databas
 	if tcp, ok := startup.LocalAddr.(*net.TCPAddr); ok {
 		s.settings.Put(setting.Port, number(tcp.Port), setting.AsDefault)
 	}
+	if slow := s.server.options.SlowStatement; slow > 0 {
+		if err := s.settings.Adopt(setting.SlowStatement.Name, strconv.FormatInt(slow.Milliseconds(), 10)); err != nil {
+			return err
+		}
+	}
 	asked, err := startupSettings(startup.Parameters)
 	if err != nil {
 		return err

@@ -21,6 +21,7 @@ func (s *session) Query(text string) (err error) {
 	if err := s.enter(text); err != nil {
 		return err
 	}
+	defer s.account(s.env.StatementStart)
 	delete(s.prepared, "")
 	s.ClosePortal("")
 	if s.recall(&s.simple, text, tree.Inputs{}) {

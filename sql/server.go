@@ -34,6 +34,9 @@ type Options struct {
 	// NoSpill keeps those rows in memory, whatever work_mem says.
 	NoSpill bool
 	Logger  *slog.Logger
+	// SlowStatement, unless zero, is the default of log_min_duration_statement.
+	SlowStatement time.Duration
+	Monitor       Monitor
 }
 
 // Server is a cluster of databases in one store. It is a pgwire.Handler.

@@ -132,7 +132,7 @@ func (s *session) startClock(source string) {
 func (s *session) leave(err *error) {
 	s.activity.stop()
 	if p := recover(); p != nil {
-		s.server.options.Logger.Error("a statement ended in a panic", "panic", p, "query", s.source, "stack", string(debug.Stack()))
+		s.server.options.Logger.Error("a statement ended in a panic", "panic", p, "query", s.loggedQuery(), "stack", string(debug.Stack()))
 		*err = pgerror.Internal("internal error: %v", p)
 	}
 }
@@ -141,6 +141,9 @@ func (s *session) leave(err *error) {
 func (s *session) Fail(err error) *pgwire.Error {
 	s.depth, s.definer, s.timed = 0, 0, false
 	e := s.clientError(err)
+	if m := s.server.options.Monitor; m != nil {
+		m.Failure(e.Code)
+	}
 	if s.abort(); s.settings.On(setting.ExitOnError) {
 		e.Severity = pgwire.Fatal
 	}

@@ -27,6 +27,9 @@ type config struct {
 	requireTLS, memory bool
 	password           string
 	cpuProfile         string
+	log                logConfig
+	slowQuery          time.Duration
+	metrics            string
 }
 
 func declareServe(flags *flag.FlagSet) func(context.Context, invocation) error {
@@ -40,6 +43,9 @@ func declareServe(flags *flag.FlagSet) func(context.Context, invocation) error {
 	flags.StringVar(&c.tlsCert, "tls-cert", "", "The PEM `file` of the server's certificate chain.")
 	flags.StringVar(&c.tlsKey, "tls-key", "", "The PEM `file` of its private key.")
 	flags.BoolVar(&c.requireTLS, "require-tls", false, "Refuse clients that do not use TLS.")
+	c.log.declare(flags)
+	flags.DurationVar(&c.slowQuery, "slow-query", 0, "Log statements that run for this `duration`, such as 500ms, without their string constants.")
+	flags.StringVar(&c.metrics, "metrics", "", "Serve /metrics, for Prometheus, and /health on this `host:port`, with no login.")
 	flags.StringVar(&c.cpuProfile, "cpu-profile", "", "Write a profile of the whole run to this `file`, for go tool pprof.")
 	return func(ctx context.Context, in invocation) error {
 		if err := c.validate(); err != nil {
@@ -58,6 +64,8 @@ func (c *config) validate() (err error) {
 		err = errors.New("--memory and --data exclude each other")
 	case c.history < 0:
 		err = errors.New("--history cannot be negative")
+	case c.slowQuery < 0 || c.slowQuery.Milliseconds() > math.MaxInt32:
+		err = errors.New("--slow-query must be between 0 and 596h")
 	case c.maxConnections < 1:
 		err = errors.New("--max-connections must be at least 1")
 	case (c.tlsCert == "") != (c.tlsKey == ""):

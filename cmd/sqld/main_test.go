@@ -32,12 +32,17 @@ func check(t testing.TB, err error) {
 // launch runs the command until stop is called, and returns the port that it announces.
 func launch(t testing.TB, password string, args ...string) (port string, stop func()) {
 	t.Helper()
+	return launchLogging(t, os.Stderr, password, args...)
+}
+
+func launchLogging(t *testing.T, stderr io.Writer, password string, args ...string) (port string, stop func()) {
+	t.Helper()
 	ctx, cancel := context.WithCancel(context.Background())
 	output, stdout := io.Pipe()
 	status := make(chan int, 1)
 	go func() {
 		defer stdout.Close()
-		status <- run(ctx, append(args, "--listen", "127.0.0.1:0", "--cache-size", "16MB"), password, stdout, os.Stderr)
+		status <- run(ctx, append(args, "--listen", "127.0.0.1:0", "--cache-size", "16MB"), password, stdout, stderr)
 	}()
 	stop = sync.OnceFunc(func() {
 		if cancel(); <-status != 0 {
@@ -97,6 +102,8 @@ func TestRefusals(t *testing.T) {
 		"go together":               {"--tls-key", "key.pem"},
 		"needs --tls-cert":          {"--require-tls"},
 		"such as 512MB":             {"--cache-size", "lots"},
+		"give text or json":         {"--log-format", "xml"},
+		"--metrics takes":           {"--metrics", "127.0.0.1:" + port},
 		"unexpected argument":       {"start"},
 	} {
 		var stderr strings.Builder

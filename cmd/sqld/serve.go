@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
 	"net"
 	"os"
 	"runtime/pprof"
@@ -20,7 +19,7 @@ import (
 
 // serve runs the server until ctx is done. All that can be refused is, before the data folder is touched.
 func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) {
-	logger := slog.New(slog.NewTextHandler(stderr, nil))
+	logger := c.log.newLogger(stderr)
 	server := &pgwire.Server{RequireTLS: c.requireTLS, Logger: logger}
 	if c.tlsCert != "" {
 		certificate, err := tls.LoadX509KeyPair(c.tlsCert, c.tlsKey)
@@ -34,6 +33,15 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 		return err
 	}
 	defer listener.Close()
+	options := sql.Options{Password: c.password, MaxConnections: c.maxConnections, TempDir: c.data, NoSpill: c.memory, Logger: logger, SlowStatement: c.slowQuery}
+	var monitor *metrics
+	if c.metrics != "" {
+		if monitor, err = listenForMetrics(c.metrics); err != nil {
+			return err
+		}
+		defer monitor.listener.Close()
+		options.Monitor = monitor
+	}
 	if c.cpuProfile != "" {
 		stop, err := startProfile(c.cpuProfile)
 		if err != nil {
@@ -48,12 +56,15 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 		return openError(c.data, err)
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	cluster, err := sql.Open(ctx, db, sql.Options{Password: c.password, MaxConnections: c.maxConnections, TempDir: c.data, NoSpill: c.memory, Logger: logger})
+	cluster, err := sql.Open(ctx, db, options)
 	if err != nil {
 		return fmt.Errorf("cannot read the databases in %s: %w", c.data, err)
 	}
 	defer func() { err = errors.Join(err, cluster.Close()) }()
 
+	if monitor != nil {
+		defer monitor.serve(db, cluster, logger)()
+	}
 	server.Handler = cluster
 	fmt.Fprintf(stdout, "sqld is ready, with its data in %s. Connect with:\n\n    %s\n\n", c.place(), psqlCommand(listener.Addr().(*net.TCPAddr)))
 	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()

@@ -2,6 +2,7 @@ package pebblekv
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 
@@ -18,6 +19,16 @@ func (e *engine) Commit(b kv.Batch) (kv.Version, error) {
 		return 0, err
 	}
 	defer e.gate.RUnlock()
+	v, err := e.commit(b)
+	if err == nil {
+		e.commits.Add(1)
+	} else if errors.Is(err, kv.ErrConflict) {
+		e.conflicts.Add(1)
+	}
+	return v, err
+}
+
+func (e *engine) commit(b kv.Batch) (kv.Version, error) {
 	var check readCheck
 	check.after, check.ranges = b.Reads()
 	if err := check.catchUp(e); err != nil {

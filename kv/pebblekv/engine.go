@@ -22,6 +22,8 @@ type engine struct {
 	db      *pebble.DB
 	space   diskSpace
 
+	commits, conflicts atomic.Int64
+
 	applied, durable atomic.Uint64
 	// tombstones changes under serial. It gains one before a reader can have its
 	// version, and loses one after the tree has lost what it hid.

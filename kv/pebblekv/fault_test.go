@@ -59,6 +59,9 @@ func TestFullDisk(t *testing.T) {
 
 	disk.free.Store(maxReserve - 1)
 	s.collect()
+	if stats, err := s.Stats(); err != nil || stats.RoomBytes != 0 || stats.Commits != 1 {
+		t.Errorf("Stats: %+v, %v", stats, err)
+	}
 	for _, rows := range []int{1, 1000} {
 		if err := s.try(setMany(rows)); !errors.Is(err, kv.ErrDiskFull) {
 			t.Errorf("writing %d rows: %v, want ErrDiskFull", rows, err)

@@ -41,6 +41,7 @@ var (
 	LockTimeout              = duration("lock_timeout", "0").says("How long a statement may wait for one lock.")
 	IdleInTransactionTimeout = duration("idle_in_transaction_session_timeout", "0").says("How long an open transaction may wait for the client.")
 	IdleSessionTimeout       = duration("idle_session_timeout", "0").says("How long a session may wait for the client between transactions.")
+	SlowStatement            = integer("log_min_duration_statement", "-1", "ms", -1, math.MaxInt32).in(Superuser).says("How long a statement must run to be logged.")
 	DeadlockTimeout          = integer("deadlock_timeout", "1s", "ms", 1, math.MaxInt32).in(Superuser).says("How long a wait lasts before it is checked for a deadlock.")
 	ReplicationRole          = enum("session_replication_role", "origin", "origin", "replica", "local").in(Superuser).says("Which triggers fire, and whether foreign keys are checked.")
 )
@@ -194,7 +195,6 @@ func init() {
 	duration("tcp_user_timeout", "0")
 	duration("client_connection_check_interval", "0")
 	integer("max_stack_depth", "2MB", "kB", 100, most).in(Superuser)
-	integer("log_min_duration_statement", "-1", "ms", -1, most).in(Superuser)
 	integer("log_temp_files", "-1", "kB", -1, most).in(Superuser)
 	integer("debug_discard_caches", "0", "", 0, 0).in(Superuser)
 	enum("synchronous_commit", "on", "local", "remote_write", "remote_apply", "on", "off").
