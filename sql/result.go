@@ -1,7 +1,6 @@
 package sql
 
 import (
-	"math"
 	"slices"
 
 	"github.com/sqld/sqld/sql/exec"
@@ -61,10 +60,7 @@ func (s *session) listing(tag string, columns []plan.Output, rows ...[]types.Val
 }
 
 func (s *session) spillLimits() spool.Limits {
-	if s.server.options.NoSpill {
-		return spool.Limits{Memory: math.MaxInt / 4}
-	}
-	return spool.Limits{Memory: int(s.settings.Get(setting.WorkMem).Number) << 10, Dir: s.server.options.TempDir}
+	return spool.Limits{Memory: int(s.settings.Get(setting.WorkMem).Number) << 10, Create: s.server.tempFile}
 }
 
 func (s *session) newBuffer(columns []plan.Output) *spool.Buffer {

@@ -29,11 +29,7 @@ type Options struct {
 	// login needs one. Otherwise clients on a loopback address are trusted.
 	Password       string
 	MaxConnections int
-	// TempDir holds the rows that spill from memory. The default is the system's.
-	TempDir string
-	// NoSpill keeps those rows in memory, whatever work_mem says.
-	NoSpill bool
-	Logger  *slog.Logger
+	Logger         *slog.Logger
 	// SlowStatement, unless zero, is the default of log_min_duration_statement.
 	SlowStatement time.Duration
 	Monitor       Monitor
@@ -43,6 +39,7 @@ type Options struct {
 type Server struct {
 	options  Options
 	db       *kv.DB
+	tempFile func() (kv.TempFile, error) // db's, bound once
 	rows     *rowstore.Cluster
 	catalogs *store.Store
 	stats    *stats.Registry
@@ -64,7 +61,7 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	srv := &Server{options: o, db: db, rows: rows, catalogs: catalogs, stats: stats.NewRegistry(), started: time.Now(), sessions: map[int32]*session{}}
+	srv := &Server{options: o, db: db, tempFile: db.TempFile, rows: rows, catalogs: catalogs, stats: stats.NewRegistry(), started: time.Now(), sessions: map[int32]*session{}}
 	srv.catchUps.running = map[catalog.OID]*catchUp{}
 	srv.catchUps.ctx, srv.catchUps.stop = context.WithCancel(context.Background())
 	srv.lastXID.Store(uint64(srv.started.UnixMicro())) // so that they grow across restarts too

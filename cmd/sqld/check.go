@@ -40,7 +40,7 @@ func checkTables(ctx context.Context, data string, in invocation, p *progress) (
 		return openError(data, err)
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	server, err := sql.Open(ctx, db, sql.Options{TempDir: data, Logger: logger})
+	server, err := sql.Open(ctx, db, sql.Options{Logger: logger})
 	if err != nil {
 		return fmt.Errorf("cannot read the databases in %s: %w", data, err)
 	}

@@ -33,7 +33,7 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 		return err
 	}
 	defer listener.Close()
-	options := sql.Options{Password: c.password, MaxConnections: c.maxConnections, TempDir: c.data, NoSpill: c.memory, Logger: logger, SlowStatement: c.slowQuery}
+	options := sql.Options{Password: c.password, MaxConnections: c.maxConnections, Logger: logger, SlowStatement: c.slowQuery}
 	var monitor *metrics
 	if c.metrics != "" {
 		if monitor, err = listenForMetrics(c.metrics); err != nil {

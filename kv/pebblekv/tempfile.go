@@ -12,14 +12,6 @@ import (
 
 const tempExtension = ".spill"
 
-type tempFile struct {
-	vfs.File
-	fs   vfs.FS
-	path string
-}
-
-func (f *tempFile) Close() error { return errors.Join(f.File.Close(), f.fs.Remove(f.path)) }
-
 func (e *engine) TempFile() (kv.TempFile, error) {
 	if e.closed.Load() {
 		return nil, kv.ErrClosed
@@ -28,7 +20,11 @@ func (e *engine) TempFile() (kv.TempFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &tempFile{f, e.fs, path}, nil
+	// Without a name, it goes when it is closed or the process ends.
+	if err := e.fs.Remove(path); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
 }
 
 func (e *engine) createTemp() (vfs.File, string, error) {

@@ -40,7 +40,7 @@ type Server struct {
 // Start returns a server that is closed when the test ends.
 func Start(t testing.TB) *Server {
 	t.Helper()
-	s, err := NewServer(sql.Options{TempDir: t.TempDir()})
+	s, err := NewServer(sql.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,13 +1,16 @@
 package spool
 
-import "github.com/sqld/sqld/sql/internal/types"
+import (
+	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/sql/internal/types"
+)
 
 // Limits says when and where rows spill.
 type Limits struct {
 	// Memory is how many bytes of rows one holder may keep in memory.
 	Memory int
-	// Dir holds the files. If it is empty, the system's temporary folder does.
-	Dir string
+	// Create makes a file for the rest. If it is nil, the system's temporary folder has them.
+	Create func() (kv.TempFile, error)
 }
 
 const chunkRows = 1024
@@ -42,7 +45,7 @@ func (b *Buffer) Size() int { return b.size }
 // Append adds a copy of row.
 func (b *Buffer) Append(row []types.Value) error {
 	if b.overflow == nil && b.size >= b.limits.Memory {
-		b.overflow = &file{columns: b.columns, dir: b.limits.Dir}
+		b.overflow = &file{columns: b.columns, create: b.limits.Create}
 	}
 	if b.overflow != nil {
 		return b.overflow.append(row)

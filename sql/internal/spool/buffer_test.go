@@ -2,11 +2,11 @@ package spool
 
 import (
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/sqld/sqld/kv"
 	_ "github.com/sqld/sqld/sql/internal/builtin"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -14,8 +14,8 @@ import (
 
 func TestRowsComeBackWhateverTheLimit(t *testing.T) {
 	for _, memory := range []int{0, 10 << 10, 1 << 30} {
-		random, dir := rand.New(rand.NewPCG(1, uint64(memory))), t.TempDir()
-		b := New([]*types.Type{types.Int8, types.Text}, Limits{Memory: memory, Dir: dir})
+		random := rand.New(rand.NewPCG(1, uint64(memory)))
+		b := New([]*types.Type{types.Int8, types.Text}, Limits{Memory: memory})
 		for range 2 {
 			var want [][]types.Value
 			for i := range 5000 {
@@ -35,21 +35,18 @@ func TestRowsComeBackWhateverTheLimit(t *testing.T) {
 			if b.Len() != len(want) || b.Size() > memory+300 {
 				t.Errorf("limit %d: %d rows in %d bytes", memory, b.Len(), b.Size())
 			}
-			if files, _ := os.ReadDir(dir); len(files) > 0 {
-				t.Errorf("limit %d: a file has a name", memory)
-			}
 			b.Reset()
 		}
 	}
 }
 
-func TestMissingFolderIsAnIOError(t *testing.T) {
-	b := New([]*types.Type{types.Int8}, Limits{Dir: t.TempDir() + "/missing"})
+func TestFullDisk(t *testing.T) {
+	b := New([]*types.Type{types.Int8}, Limits{Create: func() (kv.TempFile, error) { return nil, kv.ErrDiskFull }})
 	var err error
 	for i := 0; i <= pageRows && err == nil; i++ {
 		err = b.Append([]types.Value{types.NewInt(1)})
 	}
-	if !pgerror.Is(err, pgerror.IOError) {
+	if !pgerror.Is(err, pgerror.DiskFull) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"sort"
 	"syscall"
 
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -20,9 +21,9 @@ const (
 // file holds rows in their stored form. The last page stays in memory until it is full.
 type file struct {
 	columns []*types.Type
-	dir     string
+	create  func() (kv.TempFile, error)
 
-	handle *os.File // nil until a page is written
+	handle kv.TempFile // nil until a page is written
 	pages  []page
 	rows   int
 
@@ -59,22 +60,33 @@ func (f *file) append(row []types.Value) error {
 
 func (f *file) flush() error {
 	if f.handle == nil {
-		handle, err := os.CreateTemp(f.dir, "spool")
+		if f.create == nil {
+			f.create = systemFile
+		}
+		handle, err := f.create()
 		if err != nil {
 			return fileError(err)
 		}
 		f.handle = handle
-		if err := os.Remove(handle.Name()); err != nil {
-			return fileError(err)
-		}
 	}
 	full := f.tailPage
-	if _, err := f.handle.WriteAt(f.tail, full.offset); err != nil {
+	if _, err := f.handle.Write(f.tail); err != nil {
 		return fileError(err)
 	}
 	f.pages = append(f.pages, full)
 	f.tail, f.tailPage = f.tail[:0], page{first: f.rows, end: f.rows, offset: full.offset + int64(full.size)}
 	return nil
+}
+
+func systemFile() (kv.TempFile, error) {
+	f, err := os.CreateTemp("", "spool")
+	if err != nil {
+		return nil, err
+	}
+	if err := os.Remove(f.Name()); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
 }
 
 func (f *file) row(i int) ([]types.Value, error) {
@@ -131,7 +143,7 @@ func (f *file) close() {
 
 func fileError(err error) error {
 	code := pgerror.IOError
-	if errors.Is(err, syscall.ENOSPC) {
+	if errors.Is(err, kv.ErrDiskFull) || errors.Is(err, syscall.ENOSPC) {
 		code = pgerror.DiskFull
 	}
 	return pgerror.New(code, "could not use a temporary file: %v", err)

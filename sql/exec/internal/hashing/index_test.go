@@ -49,7 +49,7 @@ func TestEachSplitDividesThePartitionsOfTheOneBefore(t *testing.T) {
 		hashes[i] = uint64(i)
 	}
 	for depth := range 3 {
-		parts := NewPartitions([]*types.Type{types.Int8}, spool.Limits{Dir: t.TempDir()}, depth)
+		parts := NewPartitions([]*types.Type{types.Int8}, spool.Limits{}, depth)
 		for _, h := range hashes {
 			if err := parts.Add(h, []types.Value{types.NewInt(int64(h))}); err != nil {
 				t.Fatal(err)

@@ -50,7 +50,7 @@ func (s *Sorter) mergeLast() error {
 }
 
 func (s *Sorter) writeRun(level int, next func() (run.Row, bool, error)) error {
-	rows := spool.New(s.columns, spool.Limits{Dir: s.ctx.Spill.Dir})
+	rows := spool.New(s.columns, spool.Limits{Create: s.ctx.Spill.Create})
 	s.runs = append(s.runs, &sortedRun{rows, level})
 	for {
 		row, ok, err := next()

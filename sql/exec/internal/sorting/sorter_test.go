@@ -35,7 +35,7 @@ func TestSortIsStableUnderAnyBoundAndMemory(t *testing.T) {
 			order = append(order, Key{Slot: slot, Type: columns[slot], Descending: r.IntN(2) == 0, NullsFirst: r.IntN(2) == 0})
 		}
 		ctx := new(run.Context)
-		ctx.Begin(&run.Inputs{Env: types.NewEnv(), Spill: spool.Limits{Memory: []int{1 << 10, 200 << 10, 1 << 30}[seed%3], Dir: t.TempDir()}})
+		ctx.Begin(&run.Inputs{Env: types.NewEnv(), Spill: spool.Limits{Memory: []int{1 << 10, 200 << 10, 1 << 30}[seed%3]}})
 		bound := []int64{All, All, 1, 70}[seed%4]
 		s := New(ctx, columns, order)
 		s.Start(bound)
