@@ -43,7 +43,7 @@ func NewCursor(t *RecordType, x *Index) *Cursor {
 	if x == nil {
 		return &Cursor{id: t.ID}
 	}
-	return &Cursor{id: x.ID, layout: layoutOf(t, x)}
+	return &Cursor{id: x.ID, layout: layoutOf(x)}
 }
 
 // Open aims the cursor at a range, which it copies. Err reports a failure.

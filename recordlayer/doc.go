@@ -18,6 +18,13 @@
 // cursor follows them to other records. Both can stop at a limit and resume
 // from a continuation.
 //
+// Beside [ValueIndex] there are the aggregates such as [CountIndex], and
+// [RankIndex], [VersionIndex] and [TextIndex]. A [Builder] fills any of them
+// while writers go on.
+//
+// This package never parses a record. Package protostore adds message
+// descriptors, package query declarative queries, and package keyspace prefixes.
+//
 // Keys in this API are tuples (see package tuple) without the prefix of their
 // storage. Bytes that a cursor returns are borrowed until it next moves.
 package recordlayer

@@ -5,7 +5,8 @@ import "fmt"
 // RecordType describes the records of one storage. It must not change once used.
 type RecordType struct {
 	ID StorageID
-	// PrimaryKey must yield exactly one tuple for each record.
+	// PrimaryKey must yield exactly one tuple for each record. Unless a Mapping
+	// uses them, they may vary in length, as long as none begins with another.
 	PrimaryKey KeyExpression
 	Indexes    []*Index
 	// Split admits records larger than ChunkSize, at the price of a read for

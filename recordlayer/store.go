@@ -49,7 +49,7 @@ func NewStore(prefix []byte) Store { return Store{slices.Clone(prefix)} }
 // Header says how to read a store.
 type Header struct {
 	// Metadata is the version of the metadata that the store was last brought up to.
-	Metadata kv.Version
+	Metadata uint64
 	// Application is for the caller to use.
 	Application uint64
 }
@@ -57,7 +57,7 @@ type Header struct {
 // SetHeader creates the store, or replaces its header.
 func (s Store) SetHeader(txn *kv.Txn, h Header) error {
 	value := tuple.AppendUint(nil, formatVersion)
-	value = tuple.AppendUint(tuple.AppendUint(value, uint64(h.Metadata)), h.Application)
+	value = tuple.AppendUint(tuple.AppendUint(value, h.Metadata), h.Application)
 	return txn.Set(s.appendStorage(nil, headerStorage), value)
 }
 
@@ -78,11 +78,23 @@ func (s Store) Header(snap kv.Snapshot) (Header, error) {
 	if err != nil || len(fields) != 3 {
 		return Header{}, corrupt("bad store header", key)
 	}
-	return Header{Metadata: kv.Version(fields[1].Uint()), Application: fields[2].Uint()}, nil
+	return Header{Metadata: fields[1].Uint(), Application: fields[2].Uint()}, nil
 }
 
 // Range returns the keys of the whole store.
 func (s Store) Range() kv.Range { return subspace(s.prefix) }
+
+// Guard makes txn's commit fail with kv.ErrConflict if another commit has written
+// to a storage since txn's first snapshot. Storage 0 holds the header.
+func (s Store) Guard(txn *kv.Txn, id StorageID) error {
+	return txn.AddReadConflict(subspace(s.appendStorage(nil, id)))
+}
+
+// GuardRecord is Guard for one record, which need not exist.
+func (s Store) GuardRecord(txn *kv.Txn, t *RecordType, primaryKey []byte) error {
+	key := append(s.appendStorage(nil, t.ID), primaryKey...)
+	return txn.AddReadConflict(kv.Range{Begin: key, End: append(slices.Clip(key), 0)})
+}
 
 // Delete removes the whole store, in a time that does not depend on its size.
 func (s Store) Delete(txn *kv.Txn) error { return txn.ClearRange(subspace(s.prefix)) }

@@ -49,7 +49,7 @@ func (m *valueMaintainer) Update(space *Space, old, new Indexed) error {
 			return space.Txn.Set(m.new.key(after), m.new.value(after))
 		default:
 			if key, delta = m.new.key(after), 1; after.unique {
-				err = m.claim(space, key, new)
+				err = m.claim(space, key)
 			}
 			if err == nil {
 				err = space.Txn.Set(key, m.new.value(after))
@@ -62,16 +62,16 @@ func (m *valueMaintainer) Update(space *Space, old, new Indexed) error {
 	})
 }
 
-func (m *valueMaintainer) claim(space *Space, key []byte, r Indexed) error {
+func (m *valueMaintainer) claim(space *Space, key []byte) error {
 	value, taken, err := space.Claim(key)
 	if !taken {
 		return err
 	}
-	covered, err := tuple.Skip(value, countElements(r.PrimaryKey))
+	other, err := layoutOf(m.index).parse(key[len(space.Prefix):], value)
 	if err != nil {
-		return corrupt("bad index entry", key)
+		return err
 	}
-	return &DuplicateError{Index: m.index, PrimaryKey: bytes.Clone(value[:len(value)-len(covered)])}
+	return &DuplicateError{Index: m.index, PrimaryKey: bytes.Clone(other.PrimaryKey)}
 }
 
 // compute fills s with the entries of r. A key that r yields twice counts once.
@@ -127,19 +127,21 @@ func (e Entry) HasNull() bool { return hasNull(e.Key) }
 
 // entryLayout takes the entries of a value index apart.
 type entryLayout struct {
-	columns, primaryColumns int
-	unique                  bool
+	columns, covered int
+	unique           bool
 }
 
-func layoutOf(t *RecordType, x *Index) entryLayout {
-	return entryLayout{keyColumns(x.Key), t.PrimaryKey.Columns(), x.Unique}
+func layoutOf(x *Index) entryLayout {
+	return entryLayout{keyColumns(x.Key), x.Key.Columns() - keyColumns(x.Key), x.Unique}
 }
 
 func (l entryLayout) parse(key, value []byte) (Entry, error) {
 	rest, err := tuple.Skip(key, l.columns)
 	e := Entry{Key: key[:len(key)-len(rest)], PrimaryKey: rest, Covered: value}
 	if l.unique && err == nil {
-		e.Covered, err = tuple.Skip(value, l.primaryColumns)
+		if e.Covered = nil; l.covered > 0 {
+			e.Covered, err = tuple.Skip(value, countElements(value)-l.covered)
+		}
 		e.PrimaryKey = value[:len(value)-len(e.Covered)]
 	}
 	if err != nil {
