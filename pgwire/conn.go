@@ -1,6 +1,7 @@
 package pgwire
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"net"
@@ -18,7 +19,7 @@ const (
 )
 
 // Conn is a client's connection. Its methods belong to the goroutine that calls
-// the Session, except for ID, Wake, Terminate and Terminated.
+// the Session, except for ID, Wake, Hurry, Terminate and Terminated.
 type Conn struct {
 	server  *Server
 	id      int32
@@ -28,6 +29,13 @@ type Conn struct {
 	session Session
 
 	terminated atomic.Bool
+	// What the server's watch sees, and what it saw last.
+	doing            atomic.Int32
+	flushes          atomic.Uint32
+	hurried, leaving atomic.Bool
+	seenDoing        int32
+	seenFlushes      uint32
+	seenAt           time.Time
 
 	in       []byte // in[consumed:] has been received and not yet read
 	consumed int
@@ -58,14 +66,19 @@ func (c *Conn) Terminate() {
 // Terminated reports whether Terminate was called.
 func (c *Conn) Terminated() bool { return c.terminated.Load() }
 
+var terminateMessage = []byte{'X', 0, 0, 0, lengthSize}
+
 var errTerminated = fatalf("57P01", "terminating connection due to administrator command")
 
 // fill receives until n bytes are unread. It may move them.
 func (c *Conn) fill(n int) error {
 	for len(c.in)-c.consumed < n {
 		c.makeRoom(n)
+		c.doing.Store(waiting)
 		got, err := c.stream.Read(c.in[len(c.in):cap(c.in)])
 		c.in = c.in[:len(c.in)+got]
+		c.leaving.Store(bytes.HasSuffix(c.in, terminateMessage))
+		c.doing.Store(working)
 		switch {
 		case err == nil, got > 0 && !errors.Is(err, os.ErrDeadlineExceeded):
 		case c.session != nil && errors.Is(err, os.ErrDeadlineExceeded):
@@ -142,9 +155,12 @@ func (c *Conn) receiveFrame(prefix int) ([]byte, error) {
 // Flush sends the buffered output.
 func (c *Conn) Flush() error {
 	if len(c.out) > 0 && c.broken == nil {
+		c.doing.Store(sending)
 		if _, err := c.stream.Write(c.out); err != nil {
 			_ = c.breakOff(err)
 		}
+		c.flushes.Add(1)
+		c.doing.Store(working)
 	}
 	if c.out = c.out[:0]; cap(c.out) > maxKeptBuffer {
 		c.out = nil

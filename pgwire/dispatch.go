@@ -53,6 +53,7 @@ func (c *Conn) converse(session Session) error {
 
 func (c *Conn) ready() {
 	status := c.session.Ready()
+	c.hurried.Store(false)
 	c.out = append(c.out, 'Z', 0, 0, 0, lengthSize+1, byte(status))
 	_ = c.Flush() // recorded in c.broken
 }

@@ -12,5 +12,6 @@
 // transactions, and any conversion of character sets.
 //
 // Output is buffered until the client waits for it, so a round trip costs one
-// write. A malformed message ends its connection and no other.
+// write. A malformed message ends its connection and no other. A statement is
+// cancelled within seconds if its client vanishes.
 package pgwire

@@ -18,6 +18,7 @@ import (
 const (
 	DefaultMaxMessageSize = 512 << 20
 	DefaultLoginTimeout   = time.Minute
+	DefaultStallTimeout   = time.Hour
 )
 
 // farewellTimeout is how long a client that is being disconnected has to read its last message.
@@ -33,6 +34,8 @@ type Server struct {
 	MaxMessageSize int
 	// LoginTimeout bounds the time from connecting to the end of the login.
 	LoginTimeout time.Duration
+	// StallTimeout bounds the time for which a client may read nothing of what is sent to it.
+	StallTimeout time.Duration
 	Logger       *slog.Logger
 
 	running sync.WaitGroup
@@ -40,6 +43,7 @@ type Server struct {
 	mu        sync.Mutex // guards what follows, and each Conn's session against other goroutines
 	closed    bool
 	listeners []net.Listener
+	stopWatch chan struct{}
 	conns     map[int32]*Conn
 	lastID    int32
 }
@@ -54,6 +58,11 @@ func (s *Server) Serve(l net.Listener) error {
 		return l.Close()
 	}
 	s.listeners = append(s.listeners, l)
+	if s.stopWatch == nil {
+		stop := make(chan struct{})
+		s.stopWatch = stop
+		s.running.Go(func() { s.watch(stop) })
+	}
 	s.mu.Unlock()
 	for {
 		socket, err := l.Accept()
@@ -113,6 +122,9 @@ func (s *Server) cancel(id int32, secret []byte) {
 // Close stops listening, disconnects every client and waits for their sessions to close.
 func (s *Server) Close() error {
 	s.mu.Lock()
+	if s.stopWatch != nil && !s.closed {
+		close(s.stopWatch)
+	}
 	s.closed = true
 	var err error
 	for _, l := range s.listeners {

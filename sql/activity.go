@@ -23,7 +23,8 @@ type status struct {
 // and the means to interrupt it. One context serves statement after statement
 // until it is cancelled, so that a statement allocates none.
 type activity struct {
-	wake func()
+	// wake gets the session out of a wait for its client, and hurry also out of a write to it.
+	wake, hurry func()
 	// cause is why the running statement must stop.
 	cause atomic.Pointer[pgerror.Error]
 
@@ -36,8 +37,8 @@ type activity struct {
 	expired   *pgerror.Error // why the idle session must end
 }
 
-func (a *activity) init(wake func()) {
-	a.wake, a.idle = wake, pgwire.TxIdle
+func (a *activity) init(wake, hurry func()) {
+	a.wake, a.hurry, a.idle = wake, hurry, pgwire.TxIdle
 	a.ctx, a.cancelCtx = context.WithCancelCause(context.Background())
 }
 
@@ -126,7 +127,7 @@ func (a *activity) cancel(cause *pgerror.Error) {
 func (a *activity) interrupt(cause *pgerror.Error) {
 	if a.running && a.cause.CompareAndSwap(nil, cause) {
 		a.cancelCtx(cause)
-		a.wake() // a COPY may be waiting for the client
+		a.hurry()
 	}
 }
 

@@ -33,7 +33,7 @@ type TableCheck struct {
 func (srv *Server) Check(ctx context.Context, report func(TableCheck)) error {
 	cluster := srv.catalogs.Cluster()
 	for _, database := range slices.Collect(cluster.Databases()) {
-		s, err := srv.newSession(0, func() {}, catalog.BootstrapRole, database.OID)
+		s, err := srv.newSession(nil, catalog.BootstrapRole, database.OID)
 		if err != nil {
 			return err
 		}

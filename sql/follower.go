@@ -57,7 +57,7 @@ func (srv *Server) catchUp(database catalog.OID) *catchUp {
 }
 
 func (srv *Server) applyLog(database catalog.OID) (err error) {
-	s, err := srv.newSession(0, func() {}, catalog.BootstrapRole, database)
+	s, err := srv.newSession(nil, catalog.BootstrapRole, database)
 	if err != nil {
 		return err
 	}

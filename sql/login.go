@@ -32,11 +32,11 @@ func (srv *Server) Open(startup *pgwire.Startup, conn *pgwire.Conn) (pgwire.Sess
 	if err != nil {
 		return nil, wireError(condition(err))
 	}
-	s, err := srv.newSession(conn.ID(), conn.Wake, role.OID, database.OID)
+	s, err := srv.newSession(conn, role.OID, database.OID)
 	if err != nil {
 		return nil, wireError(condition(err))
 	}
-	s.conn, s.client, s.local = conn, startup.RemoteAddr, startup.LocalAddr
+	s.client, s.local = startup.RemoteAddr, startup.LocalAddr
 	if err = srv.admit(s, role, database); err == nil {
 		err = s.configure(startup, role, database)
 	}

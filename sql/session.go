@@ -84,8 +84,12 @@ type session struct {
 	literals []parser.Literal
 }
 
-// newSession returns a session that has no client yet. wake interrupts its wait for one.
-func (srv *Server) newSession(id int32, wake func(), role, database catalog.OID) (*session, error) {
+// newSession returns a session, which the server runs for itself if conn is nil.
+func (srv *Server) newSession(conn *pgwire.Conn, role, database catalog.OID) (*session, error) {
+	id, wake, hurry := int32(0), func() {}, func() {}
+	if conn != nil {
+		id, wake, hurry = conn.ID(), conn.Wake, conn.Hurry
+	}
 	schema, err := srv.catalogs.Connect(context.Background(), database)
 	if err != nil {
 		return nil, err
@@ -95,7 +99,7 @@ func (srv *Server) newSession(id int32, wake func(), role, database catalog.OID)
 		return nil, errors.Join(err, schema.Close())
 	}
 	s := &session{
-		server: srv, id: id, login: role, database: database, started: time.Now(),
+		server: srv, conn: conn, id: id, login: role, database: database, started: time.Now(),
 		store: srv.db.NewSession(id), rows: rows, schema: schema,
 		listener: srv.hub.Join(id, uint32(database), wake),
 		reported: map[*setting.Definition]string{}, unsent: true,
@@ -104,7 +108,7 @@ func (srv *Server) newSession(id int32, wake func(), role, database catalog.OID)
 	}
 	s.env.Session, s.settings = s, setting.NewStore(s)
 	s.routines = routine.New(routineHost{s})
-	s.activity.init(wake)
+	s.activity.init(wake, hurry)
 	return s, nil
 }
 

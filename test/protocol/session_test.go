@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgproto3"
 )
 
 func TestStartupSettings(t *testing.T) {
@@ -77,6 +78,24 @@ func TestInterruptions(t *testing.T) {
 		interrupt(conn)
 		refused(t, <-outcome, code)
 	}
+}
+
+func TestClientsThatAreGoneOrDeafLoseTheirLocks(t *testing.T) {
+	server, admin := start(t, "CREATE TABLE a (); CREATE TABLE b ()")
+	send := func(sql string) *pgx.Conn {
+		conn := connect(t, server, nil)
+		run(t, conn, "BEGIN")
+		conn.PgConn().Frontend().Send(&pgproto3.Query{String: sql})
+		check(t, conn.PgConn().Frontend().Flush())
+		return conn
+	}
+	gone := send("LOCK a; SELECT pg_sleep(3600)")
+	send("LOCK b; SET statement_timeout = 200; SELECT repeat('x', 100000) FROM generate_series(1, 1000000)")
+	for locked := 0; locked == 0; {
+		check(t, admin.QueryRow(t.Context(), "SELECT count(*) FROM pg_locks WHERE pid = $1", gone.PgConn().PID()).Scan(&locked))
+	}
+	check(t, gone.PgConn().Conn().Close())
+	expect(t, admin, 0, "SELECT count(*) FROM a, b")
 }
 
 func TestAnIdleTransactionIsEnded(t *testing.T) {
