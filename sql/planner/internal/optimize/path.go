@@ -66,9 +66,10 @@ func (o *optimizer) pathsOf(scan *logical.Scan) []*path {
 	var clustered []key
 	if i := slices.IndexFunc(t.Indexes, func(x *tree.Index) bool { return x.Clustered }); i >= 0 {
 		clustered = o.keysOf(t.Indexes[i])
+		paths = append(paths, o.newPath(scan, t.Indexes[i], clustered))
 	}
 	for _, x := range t.Indexes {
-		if x.Scannable() {
+		if x.Scannable() && !x.Clustered && !o.isPointRead(paths) {
 			if p := o.newPath(scan, x, clustered); p != nil {
 				paths = append(paths, p)
 			}
@@ -76,6 +77,12 @@ func (o *optimizer) pathsOf(scan *logical.Scan) []*path {
 	}
 	o.paths[scan] = paths
 	return paths
+}
+
+// isPointRead reports whether a scan's paths begin with the read of one record.
+// Nothing beats that, so the table need not even be sampled.
+func (o *optimizer) isPointRead(paths []*path) bool {
+	return len(paths) > 0 && paths[0].index == nil && o.Enabled(usePrimaryKeyName) && len(paths[0].span.Prefix) == len(paths[0].keys) && paths[0].seeks == 1
 }
 
 func (o *optimizer) keysOf(x *tree.Index) []key {
@@ -109,9 +116,10 @@ func (o *optimizer) newPath(scan *logical.Scan, x *tree.Index, clustered []key) 
 		}
 	}
 	used := o.narrow(p, p.keys[:len(x.Keys)])
-	p.reads = max(o.TableRows(t.Relation)*o.Selectivity(own, slices.Concat(predicate, used)...), 1)
 	if x.Unique && len(p.span.Prefix) == len(x.Keys) && !slices.ContainsFunc(p.span.Prefix, func(m plan.Match) bool { return m.Value == nil }) {
 		p.reads = p.seeks
+	} else {
+		p.reads = max(o.TableRows(t.Relation)*o.Selectivity(own, slices.Concat(predicate, used)...), 1)
 	}
 	return p
 }

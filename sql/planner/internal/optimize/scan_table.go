@@ -9,6 +9,9 @@ import (
 
 // scanTable reads every row of a table.
 var scanTable = essential(implementation("ScanTable", func(o *optimizer, n *node, scan *logical.Scan, want required) []candidate {
+	if o.isPointRead(o.pathsOf(scan)) {
+		return nil
+	}
 	p := &path{table: scan.Table, residual: scan.Tests, seeks: 1, reads: o.TableRows(scan.Table.Relation)}
 	if scan.Table.Relation.Virtual != nil {
 		return o.readVirtual(n, p, 0, nil, want)
@@ -16,10 +19,12 @@ var scanTable = essential(implementation("ScanTable", func(o *optimizer, n *node
 	return o.read(p, n.Columns, want)
 }))
 
+const usePrimaryKeyName = "UsePrimaryKey"
+
 // usePrimaryKey reads the records that the tests of their key select, in the order of that key.
 //
 //	Scan(t: id = 7)   =>   Scan(t, id = 7 as its span)
-var usePrimaryKey = implementation("UsePrimaryKey", func(o *optimizer, n *node, scan *logical.Scan, want required) []candidate {
+var usePrimaryKey = implementation(usePrimaryKeyName, func(o *optimizer, n *node, scan *logical.Scan, want required) []candidate {
 	for _, p := range o.pathsOf(scan) {
 		if p.index == nil {
 			return o.read(p, n.Columns, want)
