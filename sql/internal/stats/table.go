@@ -60,6 +60,17 @@ func (c *Column) Below(v types.Value) float64 {
 	return (float64(i-1) + within) / float64(len(c.bounds)-1) * (1 - c.Nulls)
 }
 
+// Passing estimates the share of rows whose value passes a test, which NULL does not.
+func (c *Column) Passing(test func(types.Value) bool) float64 {
+	passed := 0.5 // a test that no sampled value passes is rare, but not impossible
+	for _, v := range c.bounds {
+		if test(v) {
+			passed++
+		}
+	}
+	return passed / float64(len(c.bounds)+1) * (1 - c.Nulls)
+}
+
 // Equal estimates the share of rows whose value is v. A common value is one
 // that spans buckets.
 func (c *Column) Equal(v types.Value) float64 {

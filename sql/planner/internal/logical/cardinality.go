@@ -1,6 +1,7 @@
 package logical
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
@@ -10,8 +11,8 @@ import (
 )
 
 const (
-	// minTableRows keeps the plan for a table that is still small fit for one that has grown.
-	minTableRows     = 100
+	// emptyTableRows is for a table without rows, which is about to get some.
+	emptyTableRows   = 100
 	unknownTableRows = 1000
 	unknownSetRows   = 100
 	recursionRounds  = 10
@@ -160,8 +161,8 @@ func FindsOne(t *tree.Table, tests []*tree.Expr) bool {
 	columns := TableColumns(t)
 	var fixed []int
 	for _, test := range tests {
-		for _, cmp := range Compared(test) {
-			if column := Bare(cmp.Left).Column(); cmp.Kind == fn.Equal && columns.Has(column) && !columns.HasAny(Reads(cmp.Right)) {
+		for _, sides := range Compared(test) {
+			if column := Bare(sides.Left).Column(); sides.Kind == fn.Equal && columns.Has(column) && !columns.HasAny(Reads(sides.Right)) {
 				fixed = append(fixed, column.Attr)
 			}
 		}
@@ -179,10 +180,10 @@ func isUnique(r *catalog.Relation, ids ...int) bool {
 // TableRows estimates the size of a table.
 func (c *Context) TableRows(r *catalog.Relation) float64 {
 	if r.Virtual != nil && r.Virtual.Rows != nil && c.Catalog != nil {
-		return max(r.Virtual.Rows(c.Catalog), minTableRows)
+		return max(r.Virtual.Rows(c.Catalog), emptyTableRows)
 	}
 	if t := c.table(r); t != nil {
-		return max(t.Rows, minTableRows)
+		return cmp.Or(t.Rows, emptyTableRows)
 	}
 	return unknownTableRows
 }

@@ -1,6 +1,7 @@
 package logical
 
 import (
+	"cmp"
 	"iter"
 	"math/bits"
 
@@ -35,6 +36,8 @@ type Region struct {
 	selectivities []float64
 	subsets       map[Members]*Node
 	order         []int
+	// connected counts the connected sets of inputs, once that is known.
+	connected int
 }
 
 // JoinSet is the join of some inputs of a Region. Each has one Node, so that
@@ -126,6 +129,18 @@ func (r *Region) Connected(m Members) bool {
 	return reached == m
 }
 
+// ConnectedSets counts the sets of inputs that need no cross join. It takes time exponential in their number.
+func (r *Region) ConnectedSets() int {
+	if r.connected == 0 {
+		for m := Members(1); m < 1<<len(r.Inputs); m++ {
+			if r.Connected(m) {
+				r.connected++
+			}
+		}
+	}
+	return r.connected
+}
+
 // Last returns the member of m that a greedy order joins last. That order starts
 // with the smallest input, and goes on with the linked one that adds the fewest rows.
 func (c *Context) Last(r *Region, m Members) Members {
@@ -156,7 +171,13 @@ func (c *Context) Last(r *Region, m Members) Members {
 func (c *Context) joinSelectivities(r *Region) []float64 {
 	if r.selectivities == nil {
 		columns := r.Subset(1<<len(r.Inputs) - 1).Columns
-		r.selectivities = Map(r.Tests, func(test *tree.Expr) float64 { return c.Selectivity(columns, test) })
+		// Each test counts for what it adds to the earlier ones between the same inputs.
+		together, shares := map[Members][]*tree.Expr{}, map[Members]float64{}
+		for i, needs := range r.needs {
+			together[needs] = append(together[needs], r.Tests[i])
+			share := c.Selectivity(columns, together[needs]...)
+			r.selectivities, shares[needs] = append(r.selectivities, share/cmp.Or(shares[needs], 1)), share
+		}
 	}
 	return r.selectivities
 }

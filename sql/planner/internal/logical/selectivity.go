@@ -7,6 +7,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // What is assumed where there are no statistics.
@@ -28,12 +29,16 @@ func (c *Context) Selectivity(columns Columns, tests ...*tree.Expr) float64 {
 		known  bool
 	}
 	var ends []end
+	var keys []compositeKey
 	share := 1.0
 	for _, test := range tests {
 		if c.implied[test] {
 			continue
 		}
 		own, known := c.selectivity(columns, test)
+		if c.addToKey(&keys, test, own) {
+			continue
+		}
 		cmp, ok := oriented(columns, test)
 		if !ok || cmp.Kind == fn.Equal || cmp.Kind == fn.NotEqual || Bare(cmp.Left).Column() == nil {
 			share *= own
@@ -53,7 +58,65 @@ func (c *Context) Selectivity(columns Columns, tests ...*tree.Expr) float64 {
 	for _, e := range ends {
 		share *= e.share
 	}
+	for _, k := range keys {
+		share *= k.share
+	}
 	return min(share, 1)
+}
+
+// compositeKey is the equalities between the columns of two tables.
+type compositeKey struct {
+	a, b  *tree.Table
+	share float64
+}
+
+// addToKey takes an equality between two tables, and reports whether test is one.
+// Several are far from independent: as a rule they match each row of the larger
+// table with one of the smaller.
+func (c *Context) addToKey(keys *[]compositeKey, test *tree.Expr, share float64) bool {
+	sides := Compared(test)
+	if sides == nil || sides[0].Kind != fn.Equal {
+		return false
+	}
+	a, _ := c.stored(test.Args[0])
+	b, _ := c.stored(test.Args[1])
+	if a == nil || b == nil || a == b {
+		return false
+	}
+	for i, k := range *keys {
+		if k.a == a && k.b == b || k.a == b && k.b == a {
+			(*keys)[i].share = max(k.share*share, min(k.share, share, 1/min(c.TableRows(a.Relation), c.TableRows(b.Relation))))
+			return true
+		}
+	}
+	*keys = append(*keys, compositeKey{a, b, share})
+	return true
+}
+
+// minTried is the size of a table from which a better estimate repays trying a test on its sample.
+const minTried = 5000
+
+// try estimates a test of one column by computing it for the sampled values.
+func (c *Context) try(test *tree.Expr) float64 {
+	read := Reads(test)
+	if len(read) != 1 || c.Evaluate == nil || test.Volatility() != fn.IsImmutable || test.Contains(isForeign) {
+		return unknownShare
+	}
+	s := c.column(read[0].Ref())
+	if t, _ := c.stored(read[0].Ref()); s == nil || c.TableRows(t.Relation) < minTried {
+		return unknownShare
+	}
+	return s.Passing(func(v types.Value) bool {
+		passed, err := c.Evaluate(Substitute(test, read, []*tree.Expr{tree.NewConst(read[0].Type, v)}))
+		return err == nil && passed.Bool()
+	})
+}
+
+// isForeign reports whether e needs more than built-in code and constants.
+func isForeign(e *tree.Expr) bool {
+	call, isCall := e.Op.(tree.Call)
+	_, isParam := e.Op.(tree.Param)
+	return isParam || isCall && call.Func.Body.Scalar == nil
 }
 
 // oriented returns test as the comparison of something that varies with a constant.
@@ -100,7 +163,7 @@ func (c *Context) selectivity(columns Columns, test *tree.Expr) (float64, bool) 
 			return 1 / max(c.distinct(test.Args[0]), c.distinct(test.Args[1])), false
 		}
 	}
-	return unknownShare, false
+	return c.try(test), false
 }
 
 func (c *Context) comparedWithConstant(cmp Comparison) (share float64, known bool) {
@@ -137,10 +200,12 @@ func (c *Context) ListLength(e *tree.Expr) float64 {
 
 // distinct estimates how many values e takes in the whole of its table.
 func (c *Context) distinct(e *tree.Expr) float64 {
-	r, id := c.stored(e)
-	switch s := c.column(e); {
-	case r == nil:
+	t, id := c.stored(e)
+	if t == nil {
 		return unknownDistinct
+	}
+	r := t.Relation
+	switch s := c.column(e); {
 	case id == tree.AttrRowID || isUnique(r, id):
 		return c.TableRows(r)
 	case r.Virtual != nil && slices.ContainsFunc(r.Virtual.Lookups, func(l catalog.Lookup) bool { return l.Column == id }):
@@ -151,25 +216,25 @@ func (c *Context) distinct(e *tree.Expr) float64 {
 	return min(unknownDistinct, c.TableRows(r))
 }
 
-// column returns the statistics of e, unless there are too few rows to go by.
+// column returns the statistics of e, if there are any.
 func (c *Context) column(e *tree.Expr) *stats.Column {
-	if r, id := c.stored(e); r != nil && id > 0 {
-		if t := c.table(r); t != nil && t.Rows >= minTableRows {
-			return t.Column(r.Column(id))
+	if t, id := c.stored(e); t != nil && id > 0 {
+		if s := c.table(t.Relation); s != nil {
+			return s.Column(t.Relation.Column(id))
 		}
 	}
 	return nil
 }
 
 // stored returns the table's column that e copies, if any.
-func (c *Context) stored(e *tree.Expr) (*catalog.Relation, int) {
+func (c *Context) stored(e *tree.Expr) (*tree.Table, int) {
 	column := Bare(e).Column()
 	for column != nil && c.origins[column] != nil {
 		column = c.origins[column]
 	}
 	if column != nil {
 		if t, ok := column.Source.(*tree.Table); ok && t.View == nil {
-			return t.Relation, column.Attr
+			return t, column.Attr
 		}
 	}
 	return nil, 0

@@ -10,6 +10,9 @@ import (
 // The unit of cost is reading the next row of a scan, from the block cache.
 const (
 	rowCost = 1.0
+	// minScanned keeps a table that is still small from being scanned where a key
+	// would do, since it may grow somewhat before its plans are made again.
+	minScanned = 100
 	// entryCost is less since an index entry is narrower than its record.
 	entryCost = 0.9
 	// minWholeIndex is the size from which that counts. Below it the gain is too

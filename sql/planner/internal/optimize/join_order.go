@@ -4,8 +4,8 @@ import (
 	"github.com/sqld/sqld/sql/planner/internal/logical"
 )
 
-// maxEnumerated is the size of the largest region whose every order is tried.
-const maxEnumerated = 7
+// Every order is tried in a region with no more inputs, and no more connected sets of them, than these.
+const maxEnumerated, maxConnectedSets = 10, 150
 
 // joinInOrder joins a set of inputs in the greedy order.
 //
@@ -24,7 +24,7 @@ var reorderJoins = transformation("ReorderJoins", func(o *optimizer, _ *node, se
 	r, all := set.Region, set.Members
 	last := o.Last(r, all)
 	splits := []*node{r.Split(last, all&^last)}
-	if len(r.Inputs) > maxEnumerated || !r.Connected(all) {
+	if len(r.Inputs) > maxEnumerated || r.ConnectedSets() > maxConnectedSets || !r.Connected(all) {
 		return splits
 	}
 	for left := (all - 1) & all; left != 0; left = (left - 1) & all {

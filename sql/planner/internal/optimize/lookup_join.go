@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/plan"
@@ -74,10 +75,15 @@ var applyJoin = essential(implementation("ApplyJoin", func(o *optimizer, n *node
 	if !join.Lateral || !want.within(left) {
 		return nil
 	}
-	runs, each := max(o.Rows(left)*want.share, 1), everything
-	if (join.Kind == tree.Semi || join.Kind == tree.Anti) && len(join.On) == 0 {
-		each.share = 1 / o.Rows(right)
+	each := everything
+	if join.Kind == tree.Semi || join.Kind == tree.Anti {
+		// How many rows pass is a poor guess, and a LIMIT that trusted it might probe them all.
+		want.share = math.Sqrt(want.share)
+		if len(join.On) == 0 {
+			each.share = 1 / o.Rows(right)
+		}
 	}
+	runs := max(o.Rows(left)*want.share, 1)
 	return []candidate{{
 		Cost:   runs * (rerunCost + o.Rows(right)*evalCost(join.On)),
 		Inputs: []goal{once(left, want), {Expr: right, Required: each, Runs: runs}},

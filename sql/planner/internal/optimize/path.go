@@ -118,6 +118,8 @@ func (o *optimizer) newPath(scan *logical.Scan, x *tree.Index, clustered []key) 
 	used := o.narrow(p, p.keys[:len(x.Keys)])
 	if x.Unique && len(p.span.Prefix) == len(x.Keys) && !slices.ContainsFunc(p.span.Prefix, func(m plan.Match) bool { return m.Value == nil }) {
 		p.reads = p.seeks
+	} else if len(used) == 0 && len(predicate) == 0 {
+		p.reads = max(o.TableRows(t.Relation), minScanned)
 	} else {
 		p.reads = max(o.TableRows(t.Relation)*o.Selectivity(own, slices.Concat(predicate, used)...), 1)
 	}

@@ -28,7 +28,7 @@ var rules []rule
 // The list is made in init because a rule may plan a subquery, which takes the list.
 func init() {
 	rules = []rule{
-		joinInOrder, reorderJoins, lookupJoin, driveSemiJoin, useIndex, indexUnion, extremeByOrder, useTotals,
+		joinInOrder, reorderJoins, lookupJoin, sinkSemiJoin, driveSemiJoin, useIndex, indexUnion, extremeByOrder, useTotals,
 		usePrimaryKey, scanTable, scanIndex, lowerFetch, fetchRecords, useVirtualLookup,
 		scanTotals, countByRank, skipByRank, useTerms,
 		lowerLookupJoin, mergeJoin, hashJoin, buildLeftSide, applyJoin,

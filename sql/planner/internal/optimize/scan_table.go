@@ -12,7 +12,7 @@ var scanTable = essential(implementation("ScanTable", func(o *optimizer, n *node
 	if o.isPointRead(o.pathsOf(scan)) {
 		return nil
 	}
-	p := &path{table: scan.Table, residual: scan.Tests, seeks: 1, reads: o.TableRows(scan.Table.Relation)}
+	p := &path{table: scan.Table, residual: scan.Tests, seeks: 1, reads: max(o.TableRows(scan.Table.Relation), minScanned)}
 	if scan.Table.Relation.Virtual != nil {
 		return o.readVirtual(n, p, 0, nil, want)
 	}

@@ -56,22 +56,7 @@ func (p pusher) join(n *node, op *logical.Join, tests []*tree.Expr) *node {
 	if left.IsEmpty() {
 		return logical.Empty(n.Columns)
 	}
-	return sinkSemiJoin(&join, left, right).Where(kept)
-}
-
-// sinkSemiJoin applies a semi-join to the one table that it tests, so that its
-// right side may lead to that table's keys before the other joins are made.
-func sinkSemiJoin(join *logical.Join, left, right *node) *node {
-	if set, ok := left.Op.(*logical.JoinSet); ok && join.Kind == tree.Semi && !join.Lateral && !slices.ContainsFunc(join.On, logical.IsVolatile) {
-		if read := logical.MembersRead(left.Inputs, logical.Reads(join.On...)); read.Len() == 1 {
-			inputs := slices.Clone(left.Inputs)
-			for i := range read.All() {
-				inputs[i] = join.Over(inputs[i], right)
-			}
-			return logical.NewRegion(inputs, set.Exprs())
-		}
-	}
-	return join.Over(left, right)
+	return join.Over(left, right).Where(kept)
 }
 
 // region gathers the inner joins at n into one, and hands each input its own tests.
@@ -115,6 +100,9 @@ func (p pusher) distribute(inputs []*node, tests []*tree.Expr) *node {
 		read := max(logical.MembersRead(inputs, logical.Reads(test)), 1)
 		if read.Len() > 1 {
 			shared = append(shared, test)
+			for i := range read.All() {
+				own[i] = append(own[i], p.restrict(test, inputs, i)...)
+			}
 			continue
 		}
 		for i := range read.All() {
@@ -135,4 +123,24 @@ func (p pusher) distribute(inputs []*node, tests []*tree.Expr) *node {
 		return logical.Empty(n.Columns)
 	}
 	return n
+}
+
+// restrict returns what an OR over several inputs demands of one of them, if every arm demands something.
+//
+//	a.x = 1 AND b.y = 1 OR a.x = 2 AND b.y = 2   =>   a.x = 1 OR a.x = 2
+func (p pusher) restrict(test *tree.Expr, inputs []*node, member int) []*tree.Expr {
+	if test.Op != (tree.Or{}) || !p.Enabled(propagateConstants) {
+		return nil
+	}
+	var arms []*tree.Expr
+	for _, arm := range test.Args {
+		own, _ := logical.Split(p.Conjuncts(arm), func(e *tree.Expr) bool {
+			return logical.IsSafe(e) && logical.MembersRead(inputs, logical.Reads(e)) == 1<<member
+		})
+		if len(own) == 0 {
+			return nil
+		}
+		arms = append(arms, logical.Conjoin(own))
+	}
+	return []*tree.Expr{tree.New(tree.Or{}, test.Type, arms...)}
 }
