@@ -84,6 +84,8 @@ func (g generator) filter(types []string, depth int) expr.Filter {
 	case choice == 3 || len(types) > 1 || types[0] != shop.Item:
 	case choice == 4:
 		key, value = tags, g.word()
+	case choice == 5 && g.IntN(2) == 0:
+		return expr.And(tags.Equals(g.word()), price.Equals(value))
 	case choice == 5:
 		key = pick(g, width, partWidth)
 	default:
