@@ -1,6 +1,10 @@
 package recordlayer
 
-import "github.com/sqld/sqld/kv"
+import (
+	"bytes"
+
+	"github.com/sqld/sqld/kv"
+)
 
 // Cursor reads the records of a type, or the keys of one of its indexes,
 // in key order. It may be opened any number of times.
@@ -54,7 +58,7 @@ func (c *Cursor) Open(s Store, snap kv.Snapshot, r Range, opts ScanOptions) {
 	c.snap, c.opts = snap, opts
 	c.budget = newBudget(&opts)
 	c.records.prefix = s.appendStorage(c.records.prefix[:0], c.id)
-	c.state = scanning
+	c.state, c.key = scanning, nil
 	switch c.err = c.bounds.set(c.records.prefix, r, opts); {
 	case c.err != nil, r.only && opts.Continuation != nil:
 		c.state = exhausted
@@ -85,6 +89,25 @@ func (c *Cursor) Next() bool {
 		c.budget.charge(len(c.key) + len(c.value))
 	}
 	return true
+}
+
+// Seek moves a forward scan on to the first key at or beyond key, and reports
+// whether there is one. It may stay where it is.
+func (c *Cursor) Seek(key []byte) bool {
+	if c.state == scanning && c.key != nil && bytes.Compare(c.Key(), key) >= 0 {
+		return true
+	}
+	// The key that is sought is often the very next.
+	if !c.Next() || bytes.Compare(c.Key(), key) >= 0 {
+		return c.state == scanning
+	}
+	c.point = append(append(c.point[:0], c.records.prefix...), key...)
+	if bytes.Compare(c.point, c.bounds.End) >= 0 {
+		c.state = exhausted
+	} else if c.err = c.it.Seek(c.point); c.err != nil {
+		c.state = exhausted
+	}
+	return c.Next()
 }
 
 func (c *Cursor) readPoint() (ok bool) {

@@ -59,6 +59,19 @@ func (f *Feed) OpenAfter(s Store, snap kv.Snapshot, group, position []byte, opts
 	f.Open(s, snap, r, opts)
 }
 
+// Horizon returns the position of the latest delete that has been forgotten in
+// any of the groups that begin with prefix, or nil.
+func (f *Feed) Horizon(s Store, snap kv.Snapshot, prefix []byte) (latest []byte, _ error) {
+	it := snap.Scan(subspace(within(nil, s.appendStorage(nil, f.id), horizonSpace, prefix)), kv.ScanOptions{})
+	defer it.Close()
+	for it.Next() {
+		if bytes.Compare(it.Value(), latest) > 0 {
+			latest = append(latest[:0], it.Value()...)
+		}
+	}
+	return latest, it.Err()
+}
+
 // Change returns the current change.
 func (f *Feed) Change() (Change, error) {
 	key := f.Key()

@@ -24,6 +24,7 @@ const (
 	levelSpace                 // the upper levels of a rank index
 	stampSpace                 // the version of each record
 	horizonSpace               // the last change of each group that a version index has forgotten
+	partSpace                  // the Parts of records
 )
 
 // within appends a key of one of those ranges.

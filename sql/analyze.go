@@ -40,6 +40,9 @@ func (s *session) vacuum(n *pg.VacuumStmt) (tag string, err error) {
 	}
 	tables, err := s.vacuumed(n.Rels, analyze)
 	for _, r := range tables {
+		if err == nil && n.IsVacuumcmd && s.Rights().Owns(r) && !s.ReadOnly() {
+			err = s.trimChanges(r)
+		}
 		if err == nil && analyze && !s.schema.Follows() && r.HasRows() && s.Rights().Owns(r) {
 			err = s.server.stats.Analyze(s.database, r, s.visibleRows(r))
 		}

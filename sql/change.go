@@ -27,6 +27,9 @@ func (s *session) change(st *statement, params []types.Value) (result, error) {
 		return result{}, err
 	}
 	outcome, err := s.alter(s.changeOptions(st.inputs, params).Change(st.parsed.Node), params)
+	for i := 0; err == nil && i < len(outcome.Builds); i++ {
+		err = s.buildOnline(outcome.Tag, outcome.Builds[i])
+	}
 	return result{tag: outcome.Tag, counted: outcome.Tag == "SELECT", write: true, count: outcome.Rows}, err
 }
 
@@ -46,10 +49,14 @@ func (s *session) changeOptions(inputs tree.Inputs, params []types.Value) planne
 }
 
 func (s *session) alter(plan change.Planner, params []types.Value) (exec.AlterOutcome, error) {
-	return exec.Alter(exec.AlterSession{
+	return exec.Alter(s.alterSession(params), plan)
+}
+
+func (s *session) alterSession(params []types.Value) exec.AlterSession {
+	return exec.AlterSession{
 		Context: s.Context(), Env: s.env, Txn: s.txn.kv, Schema: s.schema, Rows: s.server.rows, Reading: s.reading, Evict: s.evict,
 		Inputs: func() (exec.Inputs, error) { return s.inputs(params) },
-	}, plan)
+	}
 }
 
 // reading reports whether a statement that has not run to its end uses a relation.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net"
 	"runtime/debug"
+	"sync/atomic"
 	"time"
 
 	"github.com/sqld/sqld/kv"
@@ -44,6 +45,8 @@ type session struct {
 	listener *notify.Listener
 	txn      transaction
 	writing  exec.Writing
+	// build is set while the session builds an index concurrently.
+	build atomic.Pointer[indexBuild]
 
 	settings *setting.Store
 	reported map[*setting.Definition]string // what the client was last told

@@ -42,6 +42,11 @@ func (o ChangeOptions) Undrop(name, newName []string) change.Planner {
 	return ddl.Undrop(name, newName, o.ddl())
 }
 
+// FinishBuild returns the planner that puts an index to use once its storage has been filled.
+func (o ChangeOptions) FinishBuild(b change.OnlineBuild, filled catalog.StorageID) change.Planner {
+	return ddl.FinishBuild(b, filled, o.ddl())
+}
+
 func (o ChangeOptions) ddl() ddl.Options {
 	return ddl.Options{
 		Resolver: o.Resolver, Env: o.Env, Inputs: o.Inputs, SessionUser: o.SessionUser, RefuseBlock: o.RefuseBlock, Prepared: o.Prepared,

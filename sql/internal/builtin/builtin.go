@@ -12,6 +12,7 @@ import (
 	_ "github.com/sqld/sqld/sql/internal/builtin/boolean"
 	_ "github.com/sqld/sqld/sql/internal/builtin/citext"
 	_ "github.com/sqld/sqld/sql/internal/builtin/enum"
+	_ "github.com/sqld/sqld/sql/internal/builtin/indexfn"
 	_ "github.com/sqld/sqld/sql/internal/builtin/jsonfn"
 	_ "github.com/sqld/sqld/sql/internal/builtin/money"
 	_ "github.com/sqld/sqld/sql/internal/builtin/network"

@@ -7,7 +7,7 @@ type Index struct {
 	Header
 	Table OID
 	// Storage holds the entries. It is zero if there are none: for a clustered
-	// index, for one of a partitioned table, and for the methods gin and gist.
+	// index, for one of a partitioned table, and for an inverted one whose keys have no terms.
 	Storage StorageID `json:",omitzero"`
 	// Method is the access method as declared. btree, hash and brin are all ordered indexes.
 	Method    string
@@ -25,7 +25,7 @@ type Index struct {
 	Clustered bool `json:",omitzero"`
 
 	Parent          OID       `json:",omitzero"` // the matching index of the partitioned table
-	Invalid         bool      `json:",omitzero"` // of a partitioned table: some partition lacks it
+	Invalid         bool      `json:",omitzero"` // some partition lacks it, or it is Building
 	ClusterOn       bool      `json:",omitzero"` // pg_index.indisclustered
 	ReplicaIdentity bool      `json:",omitzero"`
 	Options         []Setting `json:",omitzero"`

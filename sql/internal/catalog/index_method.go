@@ -44,4 +44,22 @@ func (x *Index) Shape() Shape {
 }
 
 // Readable reports whether x has storage of its own that a plan may read.
-func (x *Index) Readable() bool { return x.Storage != 0 && !x.Unreadable }
+func (x *Index) Readable() bool { return x.Storage != 0 && !x.Unreadable && !x.Invalid }
+
+// Building reports whether a concurrent build of x has begun and not ended.
+// Writers keep such an index up, but it may lack entries.
+func (x *Index) Building() bool { return x.Storage != 0 && x.Invalid }
+
+// KeepDeletes is the storage parameter that says for how long a version index
+// remembers a delete, as an interval.
+const KeepDeletes = "keep_deletes"
+
+// DeletesKept returns the value of KeepDeletes, or its default.
+func (x *Index) DeletesKept() string {
+	for _, o := range x.Options {
+		if o.Name == KeepDeletes {
+			return o.Value
+		}
+	}
+	return "7 days"
+}

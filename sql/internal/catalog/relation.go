@@ -230,6 +230,17 @@ func (r *Relation) TriggerNamed(name string) *Trigger {
 	return find(r.Triggers, func(t *Trigger) bool { return t.Name == name })
 }
 
+// KeyPerField is the storage parameter that names a jsonb column to be stored with a key for each field.
+const KeyPerField = "key_per_field"
+
+// KeyPerField returns the column that the parameter names, or nil.
+func (r *Relation) KeyPerField() *Column {
+	if name := r.Option(KeyPerField); name != "" {
+		return r.ColumnNamed(name)
+	}
+	return nil
+}
+
 // Option returns the value of a storage parameter, or "" if it is not set.
 func (r *Relation) Option(name string) string {
 	for _, o := range r.Options {

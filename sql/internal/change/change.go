@@ -54,6 +54,15 @@ type Script struct {
 	Truncated []catalog.OID
 	// Replay says how the database's followers, if it has any, are to make the same change.
 	Replay store.Replay
+	// Builds lists the indexes that are to be filled once all that has been committed.
+	Builds []OnlineBuild
+}
+
+// OnlineBuild is an index that is built beside writers.
+type OnlineBuild struct {
+	Index catalog.OID
+	// Replaces, unless zero, is the index that is to get its entries.
+	Replaces catalog.OID
 }
 
 // Lock is a lock on an object.
@@ -110,6 +119,9 @@ type BuildIndex struct {
 	Index *tree.Index
 }
 
+// StartBuild readies the new storage of an index for an OnlineBuild.
+type StartBuild struct{ Index *catalog.Index }
+
 // SetSequence gives a value to a sequence that has new storage.
 type SetSequence struct {
 	Sequence *catalog.Relation
@@ -143,6 +155,7 @@ func (Verify) isStep()           {}
 func (VerifyForeignKey) isStep() {}
 func (Load) isStep()             {}
 func (BuildIndex) isStep()       {}
+func (StartBuild) isStep()       {}
 func (SetSequence) isStep()      {}
 func (Free) isStep()             {}
 func (CheckRoutine) isStep()     {}

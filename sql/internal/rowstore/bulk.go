@@ -105,7 +105,7 @@ func (b Bulk) writer(indexes []*tree.Index) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	w.store = b.Store
+	w.store, w.txn = b.Store, b.Txn
 	w.records.BindPrivate(b.Context, b.Store.records, b.Txn)
 	return w, nil
 }

@@ -1,7 +1,7 @@
 // Package rowstore keeps SQL rows in the record layer.
 //
 //	Cluster ── Store (a database) ─┬─ a record type for each table
-//	                               ├─ a value index for each index
+//	                               ├─ an index of the matching type for each index
 //	                               └─ cells for each sequence
 //
 // A row is a Protocol Buffers message whose field numbers are column ids. It is
@@ -15,6 +15,8 @@
 // and BuildIndex fill new storage. Each is made once for a relation and aimed
 // at a store and a transaction for each use, and belongs to one goroutine. The
 // values that they return stay valid for good.
+//
+// Totals, a Search and Changes read the indexes that have no entry for each row.
 //
 // This package enforces unique keys. Every other constraint, and what to do
 // about a row that has changed, is the executor's.

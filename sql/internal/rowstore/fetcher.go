@@ -12,6 +12,7 @@ type Fetcher struct {
 	batch      *recordlayer.Batch
 	ids        []RowID
 	projection projection
+	store      *Store
 }
 
 // NewFetcher returns a fetcher of some columns, given as in Scan.
@@ -19,10 +20,16 @@ func NewFetcher(r *catalog.Relation, columns []int) *Fetcher {
 	return &Fetcher{batch: recordlayer.NewBatch(recordType(r)), projection: newProjection(r, nil, columns)}
 }
 
+// Only narrows f to some paths, as in Scan, and returns it.
+func (f *Fetcher) Only(paths [][]string) *Fetcher {
+	f.projection = f.projection.only(paths)
+	return f
+}
+
 // Reset starts a batch.
 func (f *Fetcher) Reset(store *Store) {
 	f.batch.Reset(store.records)
-	f.ids = f.ids[:0]
+	f.store, f.ids = store, f.ids[:0]
 }
 
 // Add asks for a row. It keeps id until Reset.
@@ -32,7 +39,10 @@ func (f *Fetcher) Add(id RowID) {
 }
 
 // Load reads the rows that were asked for.
-func (f *Fetcher) Load(snap kv.Snapshot) error { return f.batch.Load(snap) }
+func (f *Fetcher) Load(snap kv.Snapshot) error {
+	f.projection.aim(f.store, snap)
+	return f.batch.Load(snap)
+}
 
 // Row puts the columns of the ith row asked for in dst, and reports whether it exists.
 func (f *Fetcher) Row(i int, dst []types.Value) (bool, error) {

@@ -45,14 +45,16 @@ func NewJoiner(primary, lookup Scan, keys []int) *Joiner {
 	return &Joiner{
 		cursor:  recordlayer.NewMapped(m),
 		ranges:  newRanges(ordering, primary.Reverse),
-		primary: newProjection(primary.Relation, primary.Index, primary.Columns),
-		lookup:  newProjection(lookup.Relation, lookup.Index, lookup.Columns),
+		primary: newProjection(primary.Relation, primary.Index, primary.Columns).only(primary.Paths),
+		lookup:  newProjection(lookup.Relation, lookup.Index, lookup.Columns).only(lookup.Paths),
 	}
 }
 
 // Open starts the rows of a span of the primary scan, as for a Scanner.
 func (j *Joiner) Open(store *Store, snap kv.Snapshot, span Span) {
 	j.store, j.snap = store, snap
+	j.primary.aim(store, snap)
+	j.lookup.aim(store, snap)
 	j.ranges.reset(&span)
 	if !j.nextRange() {
 		j.cursor.Close()

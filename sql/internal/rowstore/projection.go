@@ -3,6 +3,7 @@ package rowstore
 import (
 	"slices"
 
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
@@ -20,6 +21,8 @@ type projection struct {
 	table           types.Value
 
 	record recordDecoder
+	// document is set if the key_per_field column is wanted.
+	document *documentReader
 
 	needsEntry bool
 	// The elements of each part of an entry, up to the last that is wanted.
@@ -45,6 +48,9 @@ func newProjection(r *catalog.Relation, x *catalog.Index, ids []int) projection 
 	}
 	if x == nil || x.Clustered {
 		p.record = newRecordDecoder(r.Columns, ids)
+		if c := r.KeyPerField(); c != nil && slices.Contains(ids, c.ID) {
+			p.document = &documentReader{storage: r.Storage, slot: slices.Index(ids, c.ID), paths: wholeDocument}
+		}
 		return p
 	}
 	covered := coveredColumns(r, x)
@@ -61,6 +67,21 @@ func newProjection(r *catalog.Relation, x *catalog.Index, ids []int) projection 
 		}
 	}
 	return p
+}
+
+// only returns p narrowed to some paths of the key_per_field column, unless they are nil.
+func (p projection) only(paths [][]string) projection {
+	if p.document != nil && paths != nil {
+		p.document.paths = paths
+	}
+	return p
+}
+
+// aim says where the records that p is given come from.
+func (p *projection) aim(store *Store, snap kv.Snapshot) {
+	if p.document != nil {
+		p.document.store, p.document.snap = store, snap
+	}
 }
 
 func wantKey(part *[]wantedElement, x *catalog.Index, id int, e wantedElement) bool {
@@ -104,7 +125,10 @@ func (p *projection) from(c *recordlayer.Cursor, dst []types.Value) error {
 
 func (p *projection) fromRecord(dst []types.Value, id RowID, record []byte) error {
 	p.system(dst, id)
-	return p.record.decode(dst, record, &p.mem)
+	if err := p.record.decode(dst, record, &p.mem); err != nil || p.document == nil {
+		return err
+	}
+	return p.document.read(dst, id)
 }
 
 func (p *projection) fromEntry(dst []types.Value, e recordlayer.Entry) error {

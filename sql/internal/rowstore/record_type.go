@@ -66,7 +66,7 @@ func mayBeLarge(r *catalog.Relation) bool {
 	return size > recordlayer.ChunkSize
 }
 
-// valueIndex describes an index with entries. computed has the code of its
+// valueIndex describes an ordered index. computed has the code of its
 // expression keys, and may be nil if the result is only to be read.
 func valueIndex(r *catalog.Relation, x *catalog.Index, computed []Expr) *recordlayer.Index {
 	index := &recordlayer.Index{
@@ -129,5 +129,5 @@ func source(r *catalog.Relation, x *catalog.Index) (*recordlayer.RecordType, *re
 	if x == nil || x.Clustered {
 		return recordType(r), nil, r.ClusteredIndex()
 	}
-	return recordType(r), valueIndex(r, x, nil), x
+	return recordType(r), storedIndex(r, x, nil), x
 }

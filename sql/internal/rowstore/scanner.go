@@ -16,6 +16,8 @@ type Scan struct {
 	// Columns has column ids, none twice, or tree.AttrRowID or tree.AttrTableOID.
 	Columns []int
 	Reverse bool
+	// Paths, unless nil, are all that is wanted of the key_per_field column.
+	Paths [][]string
 }
 
 // Scanner reads a table or an index in key order.
@@ -23,6 +25,7 @@ type Scanner struct {
 	// Interrupted, if set, is asked now and then while Next passes over keys that match nothing.
 	Interrupted func() error
 
+	index      *recordlayer.Index
 	cursor     *recordlayer.Cursor
 	ranges     ranges
 	projection projection
@@ -35,9 +38,10 @@ type Scanner struct {
 func NewScanner(s Scan) *Scanner {
 	t, x, ordering := source(s.Relation, s.Index)
 	return &Scanner{
+		index:      x,
 		cursor:     recordlayer.NewCursor(t, x),
 		ranges:     newRanges(ordering, s.Reverse),
-		projection: newProjection(s.Relation, s.Index, s.Columns),
+		projection: newProjection(s.Relation, s.Index, s.Columns).only(s.Paths),
 	}
 }
 
@@ -45,6 +49,7 @@ func NewScanner(s Scan) *Scanner {
 // without Close is cheaper than with it.
 func (s *Scanner) Open(store *Store, snap kv.Snapshot, span Span) {
 	s.store, s.snap = store, snap
+	s.projection.aim(store, snap)
 	s.ranges.reset(&span)
 	if !s.nextRange() {
 		s.cursor.Close()

@@ -1,8 +1,10 @@
 package rowstore
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/recordlayer"
@@ -23,6 +25,7 @@ type Writer struct {
 	newest   projection
 
 	store    *Store
+	txn      *kv.Txn
 	old, new record
 	data     []byte
 	growth   int64
@@ -70,7 +73,7 @@ func bindIndex(r *catalog.Relation, x *tree.Index, compile Compiler) boundIndex 
 			b.computed[i] = compile(x.Exprs[i])
 		}
 	}
-	b.entries = valueIndex(r, x.Index, b.computed)
+	b.entries = storedIndex(r, x.Index, b.computed)
 	if x.Where != nil {
 		b.where = compile(x.Where)
 		b.entries.Filter = func(r recordlayer.Record) (bool, error) {
@@ -83,8 +86,13 @@ func bindIndex(r *catalog.Relation, x *tree.Index, compile Compiler) boundIndex 
 
 // Bind aims the writer at a store, in a transaction. The context ends its waits for locks.
 func (w *Writer) Bind(ctx context.Context, store *Store, txn *kv.Txn) {
-	w.store, w.growth = store, 0
+	w.store, w.txn, w.growth = store, txn, 0
 	w.records.Bind(ctx, store.records, txn)
+	for _, x := range w.indexes {
+		if x.Building() {
+			w.records.SetState(x.entries, recordlayer.WriteOnly)
+		}
+	}
 	if cap(w.data) > recordlayer.ChunkSize {
 		w.data = nil
 	}
@@ -101,6 +109,7 @@ func (w *Writer) Insert(row Row) (id RowID, err error) {
 	}
 	if err == nil {
 		w.growth++
+		err = w.moveDocument(nil, nil, id, row)
 	}
 	return id, w.translate(err)
 }
@@ -113,20 +122,26 @@ func (w *Writer) Update(id RowID, old, new Row) (_ RowID, err error) {
 		}
 	}
 	w.encode(new)
-	id, err = w.records.Update(w.stored(id, old), &w.new, w.data)
-	return id, w.translate(err)
+	if w.newest.document != nil {
+		id = slices.Clone(id)
+	}
+	newID, err := w.records.Update(w.stored(id, old), &w.new, w.data)
+	if err != nil {
+		return nil, w.translate(err)
+	}
+	return newID, w.moveDocument(id, old, newID, new)
 }
 
 // Delete removes a row that is locked with kv.ForUpdate, whose newest values are old.
 func (w *Writer) Delete(id RowID, old Row) error {
 	w.growth--
-	return w.translate(w.records.Delete(w.stored(id, old)))
+	return cmp.Or(w.moveDocument(id, old, nil, nil), w.translate(w.records.Delete(w.stored(id, old))))
 }
 
 // Relocate is Delete for a row that has been inserted into another partition.
 func (w *Writer) Relocate(id RowID, old Row, to *Writer, newID RowID) error {
 	w.growth--
-	return w.translate(w.records.Relocate(w.stored(id, old), to.records, newID))
+	return cmp.Or(w.moveDocument(id, old, nil, nil), w.translate(w.records.Relocate(w.stored(id, old), to.records, newID)))
 }
 
 // Growth returns the rows inserted since Bind, less those deleted.
@@ -139,6 +154,10 @@ func (w *Writer) stored(id RowID, row Row) recordlayer.Indexed {
 
 func (w *Writer) encode(row Row) {
 	w.new.row = row
+	if d := w.newest.document; d != nil && !row[d.slot].IsNull() {
+		row = slices.Clone(row)
+		row[d.slot] = types.NewText("")
+	}
 	w.data = appendRecord(w.data[:0], w.new.columns, len(w.relation.Columns), row)
 }
 
@@ -206,6 +225,7 @@ func (w *Writer) Lock(snap kv.Snapshot, id RowID, mode kv.RowLockMode, policy kv
 	if err != nil || l.Fate != kv.Updated {
 		return Locked{Fate: l.Fate}, w.translate(err)
 	}
+	w.newest.aim(w.store, l.Snapshot)
 	return Locked{kv.Updated, w.newest.mem.copy(l.PrimaryKey), l.Snapshot}, w.newest.fromRecord(newest, l.PrimaryKey, l.Record)
 }
 

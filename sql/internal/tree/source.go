@@ -28,6 +28,9 @@ type Table struct {
 	RowID, TableOID *Column
 	// Indexes has every index of Relation, in its order, over Columns.
 	Indexes []*Index
+	// DocumentPaths, unless nil, are all that the statement needs of the
+	// key_per_field column. The optimizer finds them.
+	DocumentPaths [][]string
 
 	// View is a view's definition. Its outputs match Columns by position.
 	View *Query

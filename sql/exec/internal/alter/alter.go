@@ -37,6 +37,8 @@ type Session struct {
 type Outcome struct {
 	Tag  string
 	Rows int64
+	// Builds are left for the session to do, after it has committed.
+	Builds []change.OnlineBuild
 }
 
 // Run plans a change and carries it out. The caller undoes one that fails.
@@ -58,7 +60,7 @@ func Run(s Session, planner change.Planner) (Outcome, error) {
 	}
 	s.Schema.Apply(script.Puts, script.Drops)
 	s.Schema.Explain(script.Replay)
-	outcome := Outcome{Tag: script.Tag}
+	outcome := Outcome{Tag: script.Tag, Builds: script.Builds}
 	for _, step := range script.Steps {
 		rows, err := s.run(step)
 		if err != nil {

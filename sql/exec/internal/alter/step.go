@@ -28,6 +28,8 @@ func (s Session) run(step change.Step) (rows int64, err error) {
 		err = write.ValidateForeignKey(&in, step.Table, step.Key)
 	case change.BuildIndex:
 		err = s.buildIndex(&in, step)
+	case change.StartBuild:
+		err = in.Store.StartBuild(s.Txn, step.Index)
 	case change.SetSequence:
 		err = s.setSequence(&in, step)
 	case change.Free:

@@ -63,7 +63,16 @@ func (t *Tree) build(s *eval.Scope, node plan.Node) run.Operator {
 func (t *Tree) operator(s *eval.Scope, node plan.Node) run.Operator {
 	switch n := node.(type) {
 	case *plan.Scan:
+		if n.Skip != nil {
+			return newSkippingScan(s, n)
+		}
 		return newScan(s, n)
+	case *plan.TotalsScan:
+		return newTotalsScan(s, n)
+	case *plan.RankCount:
+		return newRankCount(s, n)
+	case *plan.TermScan:
+		return newTermScan(s, n)
 	case *plan.Fetch:
 		return newFetch(t.ctx, n, t.build(s, n.Input))
 	case *plan.MappedRangeScan:

@@ -29,7 +29,7 @@ type fetch struct {
 func newFetch(ctx *run.Context, n *plan.Fetch, input run.Operator) *fetch {
 	layout := n.Input.Outputs()
 	return &fetch{
-		ctx: ctx, input: input, table: n.Table.Relation.Name, fetcher: rowstore.NewFetcher(n.Table.Relation, attrs(n.Columns)),
+		ctx: ctx, input: input, table: n.Table.Relation.Name, fetcher: rowstore.NewFetcher(n.Table.Relation, attrs(n.Columns)).Only(n.Table.DocumentPaths),
 		rowID: slices.Index(layout, n.Table.RowID), width: len(layout), out: make(run.Row, len(layout)+len(n.Columns)),
 	}
 }

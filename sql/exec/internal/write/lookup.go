@@ -137,7 +137,7 @@ func (f *finder) chooseScan() {
 	t := f.table
 	scan := rowstore.Scan{Relation: t.Relation, Columns: make([]int, len(t.columns))}
 	for _, x := range t.Indexes {
-		if !x.Clustered && x.Storage == 0 || x.Predicate != "" {
+		if !x.Clustered && x.Storage == 0 || x.Invalid || x.Shape() != catalog.Ordered || x.Predicate != "" {
 			continue
 		}
 		columns := f.leading(x.Keys)

@@ -51,7 +51,7 @@ func (d *database) noteBuilds(edits []edit, version kv.Version) {
 			continue
 		}
 		for _, x := range r.Indexes {
-			if before := old.Index(x.OID); x.Storage != 0 && (before == nil || before.Storage != x.Storage) {
+			if before := old.Index(x.OID); x.Storage != 0 && (before == nil || before.Storage != x.Storage || before.Building() && !x.Building()) {
 				note(x.OID)
 			}
 		}

@@ -142,6 +142,8 @@ func (p *planner) adoptIndex(r *catalog.Relation, name string, k *catalog.Constr
 		fail(pgerror.ObjectNotInPrerequisiteState, `index "%s" is already associated with a constraint`, name)
 	case !x.Unique:
 		fail(pgerror.WrongObjectType, `"%s" is not a unique index`, name)
+	case x.Building():
+		fail(pgerror.ObjectNotInPrerequisiteState, `index "%s" is not valid`, x.Name)
 	case slices.Contains(x.KeyColumns(), 0):
 		fail(pgerror.WrongObjectType, `index "%s" contains expressions`, name)
 	case x.Predicate != "":

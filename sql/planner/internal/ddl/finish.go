@@ -112,11 +112,12 @@ func (p *planner) allocate(old, r *catalog.Relation) *catalog.Relation {
 	for _, x := range r.Indexes {
 		x.Clustered = keepsRows && x.Primary && !x.Deferrable
 	}
+	renamed, respread := settleKeyPerField(old, r)
 	if old != nil && keepsRows {
-		w.rewrite = w.rewrite || len(w.values)+len(w.generate) > 0 || oidOf(old.ClusteredIndex()) != oidOf(r.ClusteredIndex())
+		w.rewrite = w.rewrite || respread || len(w.values)+len(w.generate) > 0 || oidOf(old.ClusteredIndex()) != oidOf(r.ClusteredIndex())
 	}
 	moves := old == nil || w.rewrite || w.empty || w.load != nil && !w.inPlace || w.sequence != nil
-	changed := moves
+	changed := moves || renamed
 	if moves && (keepsRows || r.Kind == catalog.Sequence) {
 		r.Storage = must(p.host.NewStorage())
 		p.lock(r, kv.AccessExclusive)
@@ -128,10 +129,11 @@ func (p *planner) allocate(old, r *catalog.Relation) *catalog.Relation {
 	}
 	for _, x := range r.Indexes {
 		switch {
-		case !keepsRows || x.Clustered || !isOrdered(x.Method):
+		case !keepsRows || x.Clustered || !hasEntries(x):
 			x.Storage = 0
 		case moves || x.Storage == 0:
-			x.Storage, changed = must(p.host.NewStorage()), true
+			checkMeasure(r, x)
+			x.Storage, x.Invalid, changed = must(p.host.NewStorage()), p.isOnline(x), true
 			p.lock(r, kv.Share)
 		}
 	}
@@ -194,7 +196,11 @@ func (p *planner) fill(old, r *catalog.Relation) {
 		return
 	}
 	for _, x := range table.Indexes {
-		if before := old.Index(x.OID); x.Storage != 0 && (before == nil || before.Storage != x.Storage) {
+		switch {
+		case x.Storage == 0 || slices.Contains(old.Storages(), x.Storage):
+		case x.Building():
+			p.script.Steps = append(p.script.Steps, change.StartBuild{Index: x.Index})
+		default:
 			p.script.Steps = append(p.script.Steps, change.BuildIndex{Table: table, Index: x})
 		}
 	}

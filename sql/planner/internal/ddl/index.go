@@ -19,7 +19,7 @@ import (
 
 const maxKeyColumns = 32
 
-// isOrdered reports whether indexes of a method have entries. The others are only recorded.
+// isOrdered reports whether a method of PostgreSQL's is kept as an ordered index.
 func isOrdered(method string) bool { return method == "btree" || method == "hash" || method == "brin" }
 
 func (p *planner) createIndex(s *pg.IndexStmt) {
@@ -38,6 +38,7 @@ func (p *planner) createIndex(s *pg.IndexStmt) {
 	p.mustCreateIn(p.cat.Schema(r.Schema))
 	checkTablespace(s.TableSpace)
 	checkIndexMethod(s)
+	checkMeasureCount(s)
 	x := &catalog.Index{
 		Header: catalog.Header{OID: p.newOID(), Name: s.Idxname}, Method: s.AccessMethod, Unique: s.Unique,
 		NullsNotDistinct: s.NullsNotDistinct, Options: setParameters(nil, s.Options, indexParameters[s.AccessMethod]),
@@ -62,6 +63,9 @@ func (p *planner) createIndex(s *pg.IndexStmt) {
 		p.tolerate(s.IfNotExists, pgerror.New(pgerror.DuplicateTable, `relation "%s" already exists`, x.Name))
 		return
 	}
+	if s.Concurrent {
+		p.buildOnline(r, x, 0)
+	}
 	p.addIndex(r, x, nil, s.Relation.Inh)
 }
 
@@ -81,7 +85,7 @@ func checkIndexMethod(s *pg.IndexStmt) {
 		lacks("multicolumn indexes")
 	}
 	for _, n := range s.IndexParams {
-		if e := n.GetIndexElem(); method != "btree" && (e.Ordering > pg.SortByDir_SORTBY_DEFAULT || e.NullsOrdering > pg.SortByNulls_SORTBY_NULLS_DEFAULT) {
+		if e := n.GetIndexElem(); method != "btree" && method != catalog.MethodRank && (e.Ordering > pg.SortByDir_SORTBY_DEFAULT || e.NullsOrdering > pg.SortByNulls_SORTBY_NULLS_DEFAULT) {
 			lacks("ASC/DESC or NULLS FIRST/LAST options")
 		}
 	}
@@ -195,7 +199,7 @@ func (p *planner) defaultClass(method string, t *types.Type) string {
 	switch scalar := t.Ordered() && !t.IsArray() && !t.IsRow() && !t.Is(types.JSONB); {
 	case method == "brin" && scalar:
 		return name + "_minmax_ops"
-	case method != "brin" && isOrdered(method) && t.Ordered(), slices.Contains(native[method], name):
+	case method != "brin" && sortsKeys(method) && t.Ordered(), slices.Contains(native[method], name):
 		return name + "_ops"
 	case method == "gist" && scalar && p.cat.ExtensionNamed("btree_gist") != nil:
 		return "gist_" + name + "_ops"
@@ -259,6 +263,7 @@ func (p *planner) addIndex(r *catalog.Relation, x *catalog.Index, k *catalog.Con
 		panic(multiplePrimaryKeys(r))
 	}
 	checkCoversPartitionKey(r, x)
+	checkMeasure(r, x)
 	if x.Name == "" {
 		x.Name = p.indexName(r, x, k != nil)
 	}
@@ -345,7 +350,7 @@ func (p *planner) reindex(s *pg.ReindexStmt) {
 		}
 	}
 	for _, x := range indexes {
-		if x.Storage != 0 {
+		if x.Storage != 0 && (!concurrently || !p.reindexOnline(x)) {
 			p.lockIdle(p.cat.Relation(x.Table), kv.AccessExclusive)
 			editObject(p, x, func(x *catalog.Index) { x.Storage = 0 })
 		}

@@ -135,6 +135,7 @@ var (
 	fillFactor      = between(10, 100)
 	tableParameters = map[string]parameter{
 		"fillfactor": fillFactor, "toast_tuple_target": between(128, 8160), "parallel_workers": between(0, 1024),
+		catalog.KeyPerField:  func(column string) bool { return column != "" },
 		"user_catalog_table": boolean, "vacuum_truncate": boolean, "vacuum_index_cleanup": autoOrBoolean,
 		"autovacuum_enabled": boolean, "log_autovacuum_min_duration": between(-1, math.MaxInt32),
 		"autovacuum_vacuum_threshold": between(0, math.MaxInt32), "autovacuum_vacuum_scale_factor": between(0, 100),

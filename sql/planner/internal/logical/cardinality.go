@@ -173,7 +173,7 @@ func FindsOne(t *tree.Table, tests []*tree.Expr) bool {
 // isUnique reports whether the columns with some ids hold a unique key of r.
 func isUnique(r *catalog.Relation, ids ...int) bool {
 	return slices.ContainsFunc(r.Indexes, func(x *catalog.Index) bool {
-		return x.Unique && !x.Deferrable && x.Predicate == "" && all(x.Keys, func(k catalog.Key) bool { return slices.Contains(ids, k.Column) })
+		return x.Unique && !x.Deferrable && !x.Invalid && x.Predicate == "" && all(x.Keys, func(k catalog.Key) bool { return slices.Contains(ids, k.Column) })
 	})
 }
 

@@ -21,6 +21,8 @@ type Context struct {
 	Consulted []*stats.Table
 	// Moments has the location of each literal that holds a date or a time.
 	Moments []int32
+	// Documents has the tables that have a key_per_field column.
+	Documents []*tree.Table
 
 	pinned map[int32]bool
 	// computed has the outcome of each constant expression that was not replaced by its value.

@@ -48,6 +48,9 @@ func Statement(s tree.Statement, options Options) (*plan.Statement, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Enabled(narrowDocuments) {
+		o.narrowDocuments(root, outputs)
+	}
 	o.result.Root = positional(o.plan(root, outputs, 1), outputs)
 	if o.err != nil {
 		return nil, o.err

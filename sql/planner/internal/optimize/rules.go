@@ -64,7 +64,7 @@ func essential(r rule) rule {
 
 // RuleNames returns the names of the rules that can be switched off.
 func RuleNames() []string {
-	names := append([]string{logical.FoldConstants}, rewrite.RuleNames...)
+	names := append([]string{narrowDocuments, logical.FoldConstants}, rewrite.RuleNames...)
 	for _, r := range rules {
 		if !r.essential {
 			names = append(names, r.name)

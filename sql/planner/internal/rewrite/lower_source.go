@@ -99,6 +99,9 @@ func (l *lowering) table(t *tree.Table) *node {
 		l.err = pgerror.New(pgerror.ObjectNotInPrerequisiteState, `materialized view "%s" has not been populated`, t.Relation.Name).
 			WithHint("Use the REFRESH MATERIALIZED VIEW command.")
 	}
+	if t.Relation.KeyPerField() != nil {
+		l.Documents = append(l.Documents, t)
+	}
 	if t.Relation.Kind != catalog.PartitionedTable {
 		return logical.New(&logical.Scan{Table: t}, all)
 	}
