@@ -66,7 +66,7 @@ func TestSameRows(t *testing.T) {
 	server := sqltest.Start(t)
 	rules := planner.RuleNames()
 	plain := connect(t, "rules off", server.URL, "SET plan_cache_mode = force_custom_plan;"+without(rules...))
-	plain.rows(t, setup)
+	plain.rows(t, setup+ownIndexes)
 	variants := []variant{
 		connect(t, "default", server.URL, ""),
 		connect(t, "indexes off", server.URL, without("UseIndex", "UsePrimaryKey")),

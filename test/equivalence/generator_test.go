@@ -27,6 +27,14 @@ CREATE INDEX ON parted (id);
 CREATE VIEW shifted AS SELECT id, b AS a, coalesce(a, 0) AS b, 3 AS c, s FROM keyed WHERE c <> 2;
 `
 
+// ownIndexes are of the methods that PostgreSQL lacks.
+const ownIndexes = `
+CREATE INDEX ON keyed USING sum (a, c) INCLUDE (b);
+CREATE INDEX ON paired USING count (a, b, s);
+CREATE INDEX ON heap USING count_non_null (b) INCLUDE (a);
+CREATE INDEX ON heap USING rank (b DESC, id);
+`
+
 var (
 	tables    = []string{"keyed", "paired", "heap", "parted"}
 	integers  = []string{"id", "a", "b", "c"}

@@ -7,6 +7,7 @@ import (
 	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/inverted"
+	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -51,6 +52,34 @@ func termClasses(x *catalog.Index) []*inverted.Class {
 		classes[i] = inverted.ClassOf(k.Type, k.OpClass)
 	}
 	return classes
+}
+
+// inputsOf returns the places in a row of the columns that an index reads, the clustered key's included.
+func inputsOf(r *catalog.Relation, x *tree.Index) (places []int) {
+	for _, e := range append(slices.Clip(x.Exprs), x.Where) {
+		e.Walk(func(e *tree.Expr) {
+			if c := e.Column(); c != nil && c.Attr > 0 {
+				places = append(places, Position(r, c.Attr))
+			}
+		})
+	}
+	if clustered := r.ClusteredIndex(); clustered != nil {
+		for _, id := range clustered.KeyColumns() {
+			places = append(places, Position(r, id))
+		}
+	}
+	return places
+}
+
+// setUntouched sets the state of each index whose inputs an update leaves as
+// they are. Disabling one spares breaking the same text into terms twice.
+func (w *Writer) setUntouched(old, new Row, state recordlayer.IndexState) {
+	for i := range w.indexes {
+		x := &w.indexes[i]
+		if x.inputs != nil && !slices.ContainsFunc(x.inputs, func(at int) bool { return !old[at].Identical(new[at]) }) {
+			w.records.SetState(x.entries, state)
+		}
+	}
 }
 
 // keySource takes from a row what an index needs of it.

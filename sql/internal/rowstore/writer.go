@@ -37,6 +37,8 @@ type boundIndex struct {
 	entries  *recordlayer.Index // nil if clustered
 	computed []Expr             // nil for a key that is a column
 	where    Expr
+	// inputs, if set, has the places in a row of all that the entries depend on.
+	inputs []int
 }
 
 // NewWriter returns a writer, which must be bound before it is used.
@@ -74,6 +76,9 @@ func bindIndex(r *catalog.Relation, x *tree.Index, compile Compiler) boundIndex 
 		}
 	}
 	b.entries = storedIndex(r, x.Index, b.computed)
+	if x.Shape() == catalog.Inverted && !x.Building() {
+		b.inputs = inputsOf(r, x)
+	}
 	if x.Where != nil {
 		b.where = compile(x.Where)
 		b.entries.Filter = func(r recordlayer.Record) (bool, error) {
@@ -125,7 +130,9 @@ func (w *Writer) Update(id RowID, old, new Row) (_ RowID, err error) {
 	if w.newest.document != nil {
 		id = slices.Clone(id)
 	}
+	w.setUntouched(old, new, recordlayer.Disabled)
 	newID, err := w.records.Update(w.stored(id, old), &w.new, w.data)
+	w.setUntouched(old, new, recordlayer.Readable)
 	if err != nil {
 		return nil, w.translate(err)
 	}

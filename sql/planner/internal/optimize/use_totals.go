@@ -130,8 +130,14 @@ func (t *totals) regroup(o *optimizer, n *node, group *logical.Group, expand fun
 		input := &tree.Column{Name: k.Column.Name, Type: k.Expr.Type}
 		inputs, sums.Keys = append(inputs, input), append(sums.Keys, &tree.GroupKey{Column: k.Column, Expr: input.Ref(), Implied: k.Implied})
 	}
+	var varying columns
+	for i := len(t.span.Prefix); i < len(x.Exprs); i++ {
+		if len(logical.Reads(x.Exprs[i])) > 0 {
+			varying = append(varying, t.keyColumns[i])
+		}
+	}
 	// An index with as many keys as rows still spares the reading of records.
-	entries := min(o.Groups(n.Inputs[0], t.keyColumns), t.reads/4)
+	entries := min(t.seeks*o.Groups(n.Inputs[0], varying), t.reads/4)
 	read := logical.New(t, slices.Concat(t.keyColumns, columns{t.rows, t.values, t.total})).WithRows(entries)
 	grouped := rewrite.NewGroup(sums, read.Where(tests).Extend(inputs, keys)).WithRows(min(o.Rows(n), entries))
 	return logical.New(&logical.Project{Values: values}, n.Columns, grouped)
