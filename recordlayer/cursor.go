@@ -71,6 +71,13 @@ func (c *Cursor) Open(s Store, snap kv.Snapshot, r Range, opts ScanOptions) {
 	}
 }
 
+// Keys returns the keys of the store that a range stands for, to be split into parts.
+func (c *Cursor) Keys(s Store, r Range) kv.Range {
+	var b bounds
+	_ = b.set(s.appendStorage(nil, c.id), r, ScanOptions{}) // only a continuation can be bad
+	return b.Range
+}
+
 // Next moves to the next record or entry, and reports whether there is one.
 func (c *Cursor) Next() bool {
 	if c.state != scanning {

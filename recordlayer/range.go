@@ -33,6 +33,8 @@ type ScanOptions struct {
 	Deadline time.Time
 	// Continuation resumes the scan that it came from, in any transaction.
 	Continuation []byte
+	// Part, if set, is a part of what Cursor.Keys returned, and the only one to read.
+	Part *kv.Range
 }
 
 // A continuation is its direction and then the last key that was returned.
@@ -61,6 +63,9 @@ func (b *bounds) set(prefix []byte, r Range, opts ScanOptions) error {
 		b.End = append(b.End, chunkSpace)
 	default:
 		b.End = append(b.End, r.End...)
+	}
+	if p := opts.Part; p != nil {
+		b.Begin, b.End = append(b.Begin[:0], p.Begin...), append(b.End[:0], p.End...)
 	}
 	if opts.Continuation == nil {
 		return nil

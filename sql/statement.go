@@ -182,6 +182,7 @@ func (s *session) inputs(params []types.Value) (exec.Inputs, error) {
 		Session: s, Routines: s.routines, Env: s.env, Catalog: s.Resolver().Catalog, Store: s.rows, Snapshot: snapshot,
 		Deferred: &s.txn.deferred, Writing: &s.writing,
 		Params: params, Spill: s.spillLimits(), BatchSize: int(s.settings.Get(setting.BatchSize).Number),
+		Workers: int(s.settings.Get(setting.ParallelWorkers).Number), ForceParallel: s.settings.Get(setting.ForceParallel).Number != 0,
 	}
 	if o := s.fromRoutine; o != nil {
 		if in.Transitions = o.Transitions; o.Caller != nil {

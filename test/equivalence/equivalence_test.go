@@ -71,6 +71,7 @@ func TestSameRows(t *testing.T) {
 		connect(t, "default", server.URL, ""),
 		connect(t, "indexes off", server.URL, without("UseIndex", "UsePrimaryKey")),
 		connect(t, "batch of one", server.URL, "SET sqld.batch_size = 1; SET work_mem = '64kB'"),
+		connect(t, "in parallel", server.URL, "SET force_parallel_mode = on; SET max_parallel_workers_per_gather = 3"),
 	}
 	if *url != "" {
 		variants = append(variants, connect(t, "PostgreSQL", *url, "SET jit = off;"+setup))

@@ -137,6 +137,13 @@ type Accumulator interface {
 	Result(env *types.Env, direct []types.Value) (types.Value, error)
 }
 
+// Merger is an Accumulator whose rows may be shared out among several.
+type Merger interface {
+	Accumulator
+	// Merge adds the rows of a state from the same site, which come after its own.
+	Merge(later Merger) error
+}
+
 // Remover is an Accumulator that can forget rows, so that a sliding window
 // frame need not start again for each.
 type Remover interface {

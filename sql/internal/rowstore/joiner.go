@@ -61,10 +61,16 @@ func (j *Joiner) Open(store *Store, snap kv.Snapshot, span Span) {
 	}
 }
 
+// Keys returns the keys of a span, to be split into parts, and false unless they
+// are one range. It ends the rows that Open started.
+func (j *Joiner) Keys(store *Store, span Span) (kv.Range, bool) {
+	return j.ranges.keys(j.cursor.From, store, &span)
+}
+
 func (j *Joiner) nextRange() bool {
 	r, ok := j.ranges.next()
 	if ok {
-		j.cursor.Open(j.store.records, j.snap, r, recordlayer.ScanOptions{Reverse: j.ranges.reverse})
+		j.cursor.Open(j.store.records, j.snap, r, recordlayer.ScanOptions{Reverse: j.ranges.reverse, Part: j.ranges.part})
 	}
 	return ok
 }

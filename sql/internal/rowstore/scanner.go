@@ -56,10 +56,16 @@ func (s *Scanner) Open(store *Store, snap kv.Snapshot, span Span) {
 	}
 }
 
+// Keys returns the keys of a span, to be split into parts, and false unless they
+// are one range. It ends the rows that Open started.
+func (s *Scanner) Keys(store *Store, span Span) (kv.Range, bool) {
+	return s.ranges.keys(s.cursor, store, &span)
+}
+
 func (s *Scanner) nextRange() bool {
 	r, ok := s.ranges.next()
 	if ok {
-		s.cursor.Open(s.store.records, s.snap, r, recordlayer.ScanOptions{Reverse: s.ranges.reverse})
+		s.cursor.Open(s.store.records, s.snap, r, recordlayer.ScanOptions{Reverse: s.ranges.reverse, Part: s.ranges.part})
 	}
 	return ok
 }

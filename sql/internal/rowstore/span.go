@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
@@ -18,6 +19,8 @@ type Span struct {
 	// Lower and Upper limit the values of the next one, whatever its direction.
 	// With either, no key that is NULL there is selected.
 	Lower, Upper Bound
+	// Part, if set, is a part of what Keys returned for the span, and the only one to read.
+	Part *kv.Range
 }
 
 // Match selects the values of one key column.
@@ -36,6 +39,7 @@ type Bound struct {
 
 // ranges turns a span into the key ranges that it selects, in the order of the scan.
 type ranges struct {
+	part    *kv.Range
 	columns []keyColumn
 	reverse bool
 	// unique says that a whole key without a NULL is a single key of the store.
@@ -72,6 +76,7 @@ func (r *ranges) encode(column int, v types.Value) extent {
 }
 
 func (r *ranges) reset(s *Span) {
+	r.part = s.Part
 	r.choices, r.elements, r.data, r.done = r.choices[:0], r.elements[:0], r.data[:0], false
 	for i, m := range s.Prefix {
 		first := len(r.elements)
@@ -171,4 +176,14 @@ func (r *ranges) advance() {
 		c.at = 0
 	}
 	r.done = true
+}
+
+// keys returns the keys that a span selects, and false unless they are one range of several.
+func (r *ranges) keys(c *recordlayer.Cursor, store *Store, span *Span) (kv.Range, bool) {
+	r.reset(span)
+	selected, ok := r.next()
+	if !ok || !r.done || r.unique && len(r.choices) == len(r.columns) {
+		return kv.Range{}, false
+	}
+	return c.Keys(store.records, selected), true
 }

@@ -63,8 +63,10 @@ var (
 
 // The settings of planning and execution.
 var (
-	WorkMem       = integer("work_mem", "64MB", "kB", 64, math.MaxInt32).says("The memory that a sort or a hash table may use before it spills.")
-	PlanCacheMode = enum("plan_cache_mode", "auto", "auto", "force_generic_plan", "force_custom_plan").says("With force_custom_plan, every statement is planned anew.")
+	WorkMem         = integer("work_mem", "64MB", "kB", 64, math.MaxInt32).says("The memory that a sort or a hash table may use before it spills.")
+	ParallelWorkers = integer("max_parallel_workers_per_gather", "8", "", 0, 1024).says("The most cores that share one scan.")
+	ForceParallel   = enum("force_parallel_mode", "off", "off", "on", "regress").says("Whether scans are shared out even where that does not pay.")
+	PlanCacheMode   = enum("plan_cache_mode", "auto", "auto", "force_generic_plan", "force_custom_plan").says("With force_custom_plan, every statement is planned anew.")
 
 	DisabledRules = text("sqld.disabled_rules", "").takes(plainList).says("The optimizer's rules that are switched off.")
 	BatchSize     = integer("sqld.batch_size", "256", "", 1, 1<<16).says("The most rows that the executor asks of the store at once.")
@@ -185,7 +187,6 @@ func init() {
 	integer("maintenance_work_mem", "64MB", "kB", 1024, most)
 	integer("max_parallel_maintenance_workers", "2", "", 0, 1024)
 	integer("max_parallel_workers", "8", "", 0, 1024)
-	integer("max_parallel_workers_per_gather", "2", "", 0, 1024)
 	integer("min_parallel_index_scan_size", "512kB", "8kB", 0, most/3)
 	integer("min_parallel_table_scan_size", "8MB", "8kB", 0, most/3)
 	integer("temp_buffers", "8MB", "8kB", 100, most/2)
@@ -200,7 +201,6 @@ func init() {
 	enum("synchronous_commit", "on", "local", "remote_write", "remote_apply", "on", "off").
 		says("Every commit is synced, whatever the value.")
 	enum("constraint_exclusion", "partition", "partition", "on", "off")
-	enum("force_parallel_mode", "off", "off", "on", "regress")
 	enum("default_toast_compression", "pglz", "pglz", "lz4")
 	enum("stats_fetch_consistency", "cache", "none", "cache", "snapshot")
 	enum("xmlbinary", "base64", "base64", "hex")

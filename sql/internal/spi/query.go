@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"github.com/sqld/sqld/sql/exec"
-	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/tree"
@@ -79,17 +78,7 @@ func soleExpression(s *plan.Statement) *tree.Expr {
 // mayRead reports whether an operation may run a user's routine that is not
 // volatile, and so would read its caller's snapshot.
 func mayRead(e *tree.Expr) bool {
-	var f *fn.Function
-	switch op := e.Op.(type) {
-	case tree.Call:
-		f = op.Func
-	case tree.Quantified:
-		f = op.Operator.Func
-	case tree.IsDistinct:
-		f = op.Equal.Func
-	case tree.NullIf:
-		f = op.Equal.Func
-	}
+	f := e.Function()
 	return f != nil && f.Body.Scalar == nil
 }
 

@@ -1,17 +1,6 @@
 package spool
 
-import (
-	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/sql/internal/types"
-)
-
-// Limits says when and where rows spill.
-type Limits struct {
-	// Memory is how many bytes of rows one holder may keep in memory.
-	Memory int
-	// Create makes a file for the rest. If it is nil, the system's temporary folder has them.
-	Create func() (kv.TempFile, error)
-}
+import "github.com/sqld/sqld/sql/internal/types"
 
 const chunkRows = 1024
 
@@ -39,12 +28,15 @@ func (b *Buffer) Len() int {
 	return b.inMemory + b.overflow.rows
 }
 
+// Spilled reports whether any row is outside memory. Until then, rows may be read concurrently.
+func (b *Buffer) Spilled() bool { return b.overflow != nil }
+
 // Size returns the bytes that the rows in memory hold.
 func (b *Buffer) Size() int { return b.size }
 
 // Append adds a copy of row.
 func (b *Buffer) Append(row []types.Value) error {
-	if b.overflow == nil && b.size >= b.limits.Memory {
+	if b.overflow == nil && b.limits.Exceeded(b.size+1) {
 		b.overflow = &file{columns: b.columns, create: b.limits.Create}
 	}
 	if b.overflow != nil {

@@ -65,6 +65,21 @@ func (e *Expr) Constant() (types.Value, bool) {
 	return types.Null, false
 }
 
+// Function returns the function that e itself calls, or nil.
+func (e *Expr) Function() *fn.Function {
+	switch op := e.Op.(type) {
+	case Call:
+		return op.Func
+	case Quantified:
+		return op.Operator.Func
+	case IsDistinct:
+		return op.Equal.Func
+	case NullIf:
+		return op.Equal.Func
+	}
+	return nil
+}
+
 // Contains reports whether test holds for e, which may be nil, or for an
 // expression beneath it. It does not enter a subquery's own Query.
 func (e *Expr) Contains(test func(*Expr) bool) bool {

@@ -21,12 +21,18 @@ type grouping struct {
 	// keys locates each group key in an input row.
 	keys  sorting.Order
 	calls []*call
-	out   run.Row
+	// partial says to yield states in place of results.
+	partial bool
+	out     run.Row
 }
 
 // New returns the operator of n.
 func New(s *eval.Scope, n *plan.Aggregate, input run.Operator) run.Operator {
-	g := &grouping{ctx: s.Context(), node: n, out: make(run.Row, len(n.Outputs()))}
+	return build(s, n, input, false)
+}
+
+func build(s *eval.Scope, n *plan.Aggregate, input run.Operator, partial bool) run.Operator {
+	g := &grouping{ctx: s.Context(), node: n, partial: partial, out: make(run.Row, len(n.Outputs()))}
 	layout := n.Input.Outputs()
 	var computed []*tree.Expr
 	extended := slices.Clip(layout)
@@ -99,7 +105,9 @@ func (p *pass) result(key run.Row, states []fn.Accumulator) (_ run.Row, _ bool, 
 		keys[k] = key[i]
 	}
 	for i, c := range p.calls {
-		if rest[i], err = c.result(states[i], keys); err != nil {
+		if p.partial {
+			rest[i] = asValue(states[i])
+		} else if rest[i], err = c.result(states[i], keys); err != nil {
 			return nil, false, err
 		}
 	}

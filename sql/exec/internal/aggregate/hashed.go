@@ -1,8 +1,6 @@
 package aggregate
 
 import (
-	"math"
-
 	"github.com/sqld/sqld/sql/exec/internal/hashing"
 	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/fn"
@@ -38,7 +36,7 @@ func newHashed(p pass) *hashed {
 		keyTypes[i] = p.keys[k].Type
 	}
 	return &hashed{
-		pass: p, index: hashing.NewIndex(p.identity.Types()), groupKeys: spool.New(keyTypes, spool.Limits{Memory: math.MaxInt}),
+		pass: p, index: hashing.NewIndex(p.identity.Types()), groupKeys: spool.New(keyTypes, spool.Unlimited),
 		probe: make(run.Row, len(p.identity)), key: make(run.Row, len(p.set)),
 	}
 }
@@ -63,7 +61,7 @@ func (h *hashed) load(rows run.Operator, depth int) error {
 			if err := h.startGroup(row); err != nil {
 				return err
 			}
-			if h.index.Size()+h.groupKeys.Size()+stateSize*len(h.states) > h.ctx.Spill.Memory {
+			if h.ctx.Spill.Exceeded(h.index.Size() + h.groupKeys.Size() + stateSize*len(h.states)) {
 				overflow = hashing.NewPartitions(h.columns, h.ctx.Spill, depth)
 			}
 		}

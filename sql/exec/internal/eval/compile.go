@@ -92,6 +92,10 @@ func (c compiler) operand(e *tree.Expr) operand {
 	switch op := withoutLabels(e).Op.(type) {
 	case *tree.Const:
 		return operand{slot: -1, cell: &op.Value}
+	case plan.Invariant:
+		if cell := c.supplied[withoutLabels(e)]; cell != nil {
+			return operand{slot: -1, cell: cell}
+		}
 	case *tree.Column:
 		if slot := slices.Index(c.layout, op); slot >= 0 {
 			return operand{slot: slot}

@@ -22,6 +22,8 @@ type shared struct {
 	ctx      *run.Context
 	subplans SubplanCompiler
 	levels   int
+	// supplied has the cells of invariants that are computed elsewhere.
+	supplied map[*tree.Expr]*types.Value
 	// outermost is the lowest level that has been read since Watch began, and
 	// volatiles counts what has been compiled that has effects.
 	outermost, volatiles int
@@ -43,6 +45,14 @@ func (s *Scope) Bind(columns []*tree.Column) (*Scope, []types.Value) {
 	s.levels++
 	inner := &Scope{shared: s.shared, parent: s, level: s.levels, columns: columns, cells: make([]types.Value, len(columns))}
 	return inner, inner.cells
+}
+
+// Supply has each of exprs, which are invariants, read from a cell and not computed.
+func (s *Scope) Supply(exprs []*tree.Expr, cells []types.Value) {
+	s.supplied = make(map[*tree.Expr]*types.Value, len(exprs))
+	for i, e := range exprs {
+		s.supplied[e] = &cells[i]
+	}
 }
 
 // Dependence is why compiled code may give another result when it runs again.

@@ -49,6 +49,14 @@ func NewIndex(columns []*types.Type) *Index {
 
 func isInteger(t *types.Type) bool { return t.Layout() == types.LayoutInt && t.PlainKey() }
 
+// Reader returns an index with the same keys, in which another goroutine may
+// Find for as long as x does not change.
+func (x *Index) Reader() *Index {
+	reader := *x
+	reader.key = nil
+	return &reader
+}
+
 // Len returns the number of keys.
 func (x *Index) Len() int { return x.count }
 

@@ -1,7 +1,8 @@
 package query
 
 import (
-	"github.com/sqld/sqld/sql/exec/internal/aggregate"
+	"slices"
+
 	"github.com/sqld/sqld/sql/exec/internal/eval"
 	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/exec/internal/window"
@@ -26,6 +27,10 @@ type Tree struct {
 	// ctes and recursions have, while the tree is built, those that are in scope, innermost last.
 	ctes       []*cte
 	recursions []*recursiveUnion
+	// drained is a node about to be built whose rows are likely all to be read,
+	// and wiring is that of the pipeline being built.
+	drained plan.Node
+	wiring  *wiring
 }
 
 // Build returns the operators for a plan.
@@ -34,7 +39,7 @@ func Build(ctx *run.Context, root plan.Node, measure bool) *Tree {
 	if measure {
 		t.Stats = map[plan.Node]*run.Stats{}
 	}
-	t.Operator = t.build(eval.NewScope(ctx, t.subplan), root)
+	t.Operator = t.buildDrained(eval.NewScope(ctx, t.subplan), root)
 	return t
 }
 
@@ -57,7 +62,23 @@ func (t *Tree) Close() {
 }
 
 func (t *Tree) build(s *eval.Scope, node plan.Node) run.Operator {
-	return t.measured(node, t.operator(s, node))
+	if node == t.drained {
+		t.drained = nil
+		if p := t.pipelineOf(node); p != nil {
+			return t.gather(s, node, p, nil)
+		}
+		switch node.(type) {
+		case *plan.Filter, *plan.Project, *plan.Fetch, *plan.HashJoin, *plan.MergeJoin, *plan.Apply, *plan.Window, *plan.Distinct, *plan.Append:
+			if inputs := node.Inputs(); len(inputs) > 0 {
+				t.drained = inputs[0]
+			}
+		}
+	}
+	op := t.operator(s, node)
+	if t.wiring != nil && node == t.wiring.scan {
+		t.wiring.scanner = op.(partScanner)
+	}
+	return t.measured(node, op)
 }
 
 func (t *Tree) operator(s *eval.Scope, node plan.Node) run.Operator {
@@ -90,13 +111,13 @@ func (t *Tree) operator(s *eval.Scope, node plan.Node) run.Operator {
 	case *plan.Project:
 		return newProject(s, t.build(s, n.Input), n.Input.Outputs(), n.Exprs)
 	case *plan.Sort:
-		return newSort(s, n, t.build(s, n.Input))
+		return t.sort(s, n)
 	case *plan.Limit:
 		return newLimit(s, n, t.build(s, n.Input))
 	case *plan.Distinct:
 		return newDistinct(t.ctx, n, t.build(s, n.Input))
 	case *plan.Aggregate:
-		return aggregate.New(s, n, t.build(s, n.Input))
+		return t.aggregate(s, n)
 	case *plan.Window:
 		return window.New(s, n, t.build(s, n.Input))
 	case *plan.HashJoin:
@@ -106,9 +127,9 @@ func (t *Tree) operator(s *eval.Scope, node plan.Node) run.Operator {
 	case *plan.Apply:
 		return t.apply(s, n)
 	case *plan.Append:
-		return &concatenation{parts: t.buildAll(s, n.Parts)}
+		return &concatenation{parts: t.buildAll(s, n.Parts, slices.Contains(n.Parts, t.drained))}
 	case *plan.SetOp:
-		return newSetOp(s, n, t.buildAll(s, n.Parts))
+		return newSetOp(s, n, t.buildAll(s, n.Parts, true))
 	case *plan.RecursiveUnion:
 		return t.recursiveUnion(s, n)
 	case *plan.WorkScan:
@@ -135,9 +156,12 @@ func (t *Tree) writer(s *eval.Scope) *write.Engine {
 	return t.engine
 }
 
-func (t *Tree) buildAll(s *eval.Scope, nodes []plan.Node) []run.Operator {
+func (t *Tree) buildAll(s *eval.Scope, nodes []plan.Node, drained bool) []run.Operator {
 	ops := make([]run.Operator, len(nodes))
 	for i, n := range nodes {
+		if drained {
+			t.drained = n
+		}
 		ops[i] = t.build(s, n)
 	}
 	return ops

@@ -60,7 +60,7 @@ func (d *hashDistinct) Open() error {
 }
 
 func (d *hashDistinct) Next() (run.Row, bool, error) {
-	if d.rest == nil && d.seen.Size() > d.ctx.Spill.Memory {
+	if d.rest == nil && d.ctx.Spill.Exceeded(d.seen.Size()) {
 		if err := d.sortRest(); err != nil {
 			return nil, false, err
 		}

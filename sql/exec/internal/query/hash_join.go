@@ -1,6 +1,9 @@
 package query
 
 import (
+	"errors"
+	"slices"
+
 	"github.com/sqld/sqld/sql/exec/internal/eval"
 	"github.com/sqld/sqld/sql/exec/internal/hashing"
 	"github.com/sqld/sqld/sql/exec/internal/run"
@@ -25,6 +28,8 @@ type hashJoin struct {
 	// reusable says that the right rows are the same each time, and loaded that
 	// the table has all of them.
 	reusable, loaded bool
+	// leader, in a worker, is the join whose table this one reads. It then has no right side.
+	leader *hashJoin
 
 	rounds  []round
 	running round
@@ -59,30 +64,62 @@ func (r round) close() {
 }
 
 func (t *Tree) hashJoin(s *eval.Scope, n *plan.HashJoin) *hashJoin {
-	side := func(node plan.Node, keys []*tree.Expr, outer bool) joinSide {
+	side := func(input run.Operator, node plan.Node, keys []*tree.Expr, outer bool) joinSide {
 		layout := node.Outputs()
-		return joinSide{t.build(s, node), tree.Types(layout), s.CompileList(keys, layout), outer}
+		return joinSide{input, tree.Types(layout), s.CompileList(keys, layout), outer}
 	}
 	h := &hashJoin{ctx: t.ctx, key: make(run.Row, len(n.LeftKeys))}
-	h.probe = side(n.Left, n.LeftKeys, n.Kind == tree.Left || n.Kind == tree.Full || n.Kind == tree.Anti)
-	h.reusable = !s.Watch(func() { h.load = side(n.Right, n.RightKeys, n.Kind == tree.Right || n.Kind == tree.Full) }).Correlated
+	h.probe = side(t.build(s, n.Left), n.Left, n.LeftKeys, n.Kind == tree.Left || n.Kind == tree.Full || n.Kind == tree.Anti)
+	h.join = newJoin(s, &n.Join, h.probe.input, h)
+	if w := t.wiring; w != nil && w.leader != nil {
+		h.leader = w.leader.tables[n]
+		return h
+	} else if w != nil && slices.Contains(w.joins, n) {
+		w.tables[n] = h
+	}
+	h.reusable = !s.Watch(func() {
+		h.load = side(t.buildDrained(s, n.Right), n.Right, n.RightKeys, n.Kind == tree.Right || n.Kind == tree.Full)
+	}).Correlated
 	keyTypes := make([]*types.Type, len(n.RightKeys))
 	for i, k := range n.RightKeys {
 		keyTypes[i] = k.Type
 	}
 	h.table = joinTable{index: hashing.NewIndex(keyTypes), rows: spool.New(h.load.columns, spool.Limits{})}
-	h.join = newJoin(s, &n.Join, h.probe.input, h)
 	return h
 }
 
 func (h *hashJoin) Open() error {
 	h.dropRounds()
-	if h.loaded && h.reusable {
+	if h.leader != nil {
+		h.table = h.leader.table
+		h.table.index = h.table.index.Reader()
+	}
+	if h.leader != nil || h.loaded && h.reusable {
 		return h.startProbe(h.probe.input)
 	}
 	err := h.startRound(h.probe.input, h.load.input, 0)
 	h.loaded = err == nil && len(h.rounds) == 0
 	return err
+}
+
+var errTableFull = errors.New("query: the hash table is full")
+
+// preload loads the table for workers to share, and reports whether it is in memory.
+func (h *hashJoin) preload() (bool, error) {
+	if !h.loaded {
+		h.table.reset()
+		h.table.rows.SetLimits(spool.Unlimited)
+		err := run.Each(h.load.input, func(row run.Row) error {
+			if h.ctx.Spill.Exceeded(h.table.size()) {
+				return errTableFull
+			}
+			return h.insert(row)
+		})
+		if h.loaded = err == nil; !errors.Is(err, errTableFull) && err != nil {
+			return false, err
+		}
+	}
+	return h.loaded && !h.table.rows.Spilled(), nil
 }
 
 // startRound loads the table from right, or splits both sides if it does not fit.
@@ -95,7 +132,7 @@ func (h *hashJoin) startRound(left, right run.Operator, depth int) error {
 		if rights != nil {
 			return h.send(rights, &h.load, row)
 		}
-		if err := h.insert(row); err != nil || h.table.size() <= h.ctx.Spill.Memory || len(h.key) == 0 || depth == maxSplits {
+		if err := h.insert(row); err != nil || !h.ctx.Spill.Exceeded(h.table.size()) || len(h.key) == 0 || depth == maxSplits {
 			return err
 		}
 		rights = hashing.NewPartitions(h.load.columns, h.ctx.Spill, depth)
@@ -218,9 +255,12 @@ func (h *hashJoin) dropRounds() {
 }
 
 func (h *hashJoin) Close() {
+	if h.probe.input.Close(); h.leader != nil {
+		h.table = joinTable{}
+		return
+	}
 	h.dropRounds()
 	h.table.reset()
 	h.loaded, h.joined = false, nil
-	h.probe.input.Close()
 	h.load.input.Close()
 }

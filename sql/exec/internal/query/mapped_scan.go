@@ -3,6 +3,7 @@ package query
 import (
 	"cmp"
 
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/exec/internal/eval"
 	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/plan"
@@ -101,6 +102,17 @@ func (m *mappedScan) nextMatch() (bool, error) {
 			return true, err
 		}
 	}
+}
+
+func (m *mappedScan) aim(part *kv.Range) { m.span.part = part }
+
+func (m *mappedScan) keys() (kv.Range, bool, error) {
+	selected, err := m.span.eval()
+	if err != nil {
+		return kv.Range{}, false, err
+	}
+	keys, ok := m.joiner.Keys(m.ctx.Store, selected)
+	return keys, ok, nil
 }
 
 func (m *mappedScan) Close() { m.joiner.Close() }

@@ -24,13 +24,14 @@ type mergeJoin struct {
 
 func (t *Tree) mergeJoin(s *eval.Scope, n *plan.MergeJoin) *mergeJoin {
 	rightColumns := n.Right.Outputs()
+	left := t.build(s, n.Left)
 	m := &mergeJoin{
 		right:    t.build(s, n.Right),
 		leftKeys: sorting.Ascending(n.LeftKeys, n.Left.Outputs()), rightKeys: sorting.Ascending(n.RightKeys, rightColumns),
 		group:    run.Replay{Context: t.ctx, Rows: spool.New(tree.Types(rightColumns), spool.Limits{})},
 		groupKey: make(run.Row, len(n.LeftKeys)),
 	}
-	m.join = newJoin(s, &n.Join, t.build(s, n.Left), m)
+	m.join = newJoin(s, &n.Join, left, m)
 	return m
 }
 

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/exec/internal/eval"
 	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/catalog"
@@ -75,6 +76,17 @@ func (s *scan) Next() (run.Row, bool, error) {
 			return s.out, true, err
 		}
 	}
+}
+
+func (s *scan) aim(part *kv.Range) { s.span.part = part }
+
+func (s *scan) keys() (kv.Range, bool, error) {
+	selected, err := s.span.eval()
+	if err != nil {
+		return kv.Range{}, false, err
+	}
+	keys, ok := s.scanner.Keys(s.ctx.Store, selected)
+	return keys, ok, nil
 }
 
 func (s *scan) Close() { s.scanner.Close() }

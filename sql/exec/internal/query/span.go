@@ -1,6 +1,7 @@
 package query
 
 import (
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/exec/internal/eval"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/rowstore"
@@ -15,15 +16,20 @@ type span struct {
 	exprs  eval.List
 	values []types.Value
 	prefix []rowstore.Match
+	// part is set in a worker.
+	part *kv.Range
 }
 
-func newSpan(s *eval.Scope, def *plan.Span) span {
-	var exprs []*tree.Expr
+func spanExprs(def *plan.Span) (exprs []*tree.Expr) {
 	for _, m := range def.Prefix {
 		exprs = append(exprs, m.Value)
 	}
-	exprs = append(exprs, def.Lower.Value, def.Upper.Value)
-	return span{def, s.CompileList(exprs, nil), make([]types.Value, len(exprs)), make([]rowstore.Match, len(def.Prefix))}
+	return append(exprs, def.Lower.Value, def.Upper.Value)
+}
+
+func newSpan(s *eval.Scope, def *plan.Span) span {
+	exprs := spanExprs(def)
+	return span{def: def, exprs: s.CompileList(exprs, nil), values: make([]types.Value, len(exprs)), prefix: make([]rowstore.Match, len(def.Prefix))}
 }
 
 func (s *span) eval() (rowstore.Span, error) {
@@ -41,7 +47,7 @@ func (s *span) eval() (rowstore.Span, error) {
 		}
 	}
 	bounds := s.values[len(s.prefix):]
-	return rowstore.Span{Prefix: s.prefix, Lower: bound(s.def.Lower, bounds[0]), Upper: bound(s.def.Upper, bounds[1])}, nil
+	return rowstore.Span{Prefix: s.prefix, Lower: bound(s.def.Lower, bounds[0]), Upper: bound(s.def.Upper, bounds[1]), Part: s.part}, nil
 }
 
 func bound(def plan.Bound, v types.Value) rowstore.Bound {

@@ -139,7 +139,7 @@ func (c *resultCache) get(row run.Row) (types.Value, error) {
 		return v, nil
 	}
 	v, err := c.compute(row)
-	if err == nil && c.size < c.ctx.Spill.Memory {
+	if err == nil && !c.ctx.Spill.Exceeded(c.size) {
 		if c.results == nil {
 			c.results = map[string]types.Value{}
 		}

@@ -34,6 +34,10 @@ type Inputs struct {
 	Spill spool.Limits
 	// BatchSize is the most rows to ask of the store at once. It is at least 1.
 	BatchSize int
+	// Workers is the most goroutines that share one scan. ForceParallel uses
+	// them wherever that is possible, though it may not pay.
+	Workers       int
+	ForceParallel bool
 }
 
 // Context is the state of a run that its operators and expressions share.

@@ -35,8 +35,7 @@ type Sorter struct {
 
 // New returns a sorter of rows with those columns.
 func New(ctx *run.Context, columns []*types.Type, order Order) *Sorter {
-	unlimited := spool.Limits{Memory: math.MaxInt}
-	return &Sorter{ctx: ctx, columns: columns, order: order, rows: spool.New(columns, unlimited), spare: spool.New(columns, unlimited)}
+	return &Sorter{ctx: ctx, columns: columns, order: order, rows: spool.New(columns, spool.Unlimited), spare: spool.New(columns, spool.Unlimited)}
 }
 
 // Start empties the sorter. No more than bound rows will be read from it.
@@ -63,7 +62,7 @@ func (s *Sorter) Add(row []types.Value) error {
 		return err
 	case s.bound <= maxBound && int64(s.rows.Len()) > 2*s.bound+32:
 		return s.trim()
-	case s.rows.Size()+s.keys.size() > s.ctx.Spill.Memory:
+	case s.ctx.Spill.Exceeded(s.rows.Size() + s.keys.size()):
 		return s.spill()
 	}
 	return nil

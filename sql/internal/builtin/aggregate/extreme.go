@@ -40,4 +40,11 @@ func (e *extreme) Add(_ *types.Env, args []types.Value) error {
 	return nil
 }
 
+func (e *extreme) Merge(later fn.Merger) error {
+	if best := later.(*extreme).best; !best.IsNull() {
+		return e.Add(nil, []types.Value{best})
+	}
+	return nil
+}
+
 func (e *extreme) Result(*types.Env, []types.Value) (types.Value, error) { return e.best, nil }

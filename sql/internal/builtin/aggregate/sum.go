@@ -40,6 +40,11 @@ func (c *count) Remove([]types.Value) bool {
 	return true
 }
 
+func (c *count) Merge(later fn.Merger) error {
+	*c += *later.(*count)
+	return nil
+}
+
 func (c *count) Result(*types.Env, []types.Value) (types.Value, error) {
 	return types.NewInt(int64(*c)), nil
 }
@@ -86,6 +91,13 @@ func (s *integerSum) Remove(args []types.Value) bool {
 	return true
 }
 
+func (s *integerSum) Merge(later fn.Merger) error {
+	other := later.(*integerSum)
+	low, carry := bits.Add64(s.low, other.low, 0)
+	s.low, s.high, s.rows = low, s.high+other.high+int64(carry), s.rows+other.rows
+	return nil
+}
+
 func (s *integerSum) Result(*types.Env, []types.Value) (types.Value, error) {
 	switch {
 	case s.rows == 0:
@@ -120,6 +132,13 @@ func (s *numericSum) Remove(args []types.Value) bool {
 	s.sum.Add(d.Neg())
 	s.rows--
 	return d.IsFinite() && !s.mixed && s.rows > 0
+}
+
+func (s *numericSum) Merge(later fn.Merger) error {
+	other := later.(*numericSum)
+	s.sum.Add(other.sum.Total())
+	s.rows, s.mixed = s.rows+other.rows, true
+	return nil
 }
 
 func (s *numericSum) Result(*types.Env, []types.Value) (types.Value, error) {
