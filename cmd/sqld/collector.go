@@ -3,6 +3,9 @@ package main
 import (
 	"os"
 	"runtime"
+	"runtime/debug"
+
+	"github.com/sqld/sqld/internal/machine"
 )
 
 // heapFloor is the garbage that may gather before Go's collector runs, however little is live.
@@ -17,4 +20,14 @@ func paceCollector() (release func()) {
 		ballast = make([]byte, heapFloor)
 	}
 	return func() { runtime.KeepAlive(ballast) }
+}
+
+// limitHeap sets the runtime's memory limit, which is also the budget of all statements together.
+func limitHeap(size int64) {
+	switch {
+	case size > 0:
+		debug.SetMemoryLimit(size)
+	case os.Getenv("GOMEMLIMIT") == "":
+		debug.SetMemoryLimit(machine.Memory() / 2)
+	}
 }

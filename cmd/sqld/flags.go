@@ -21,6 +21,7 @@ const (
 type config struct {
 	data, listen       string
 	history            time.Duration
+	heapSize           size
 	cacheSize          size
 	maxConnections     int
 	tlsCert, tlsKey    string
@@ -39,6 +40,7 @@ func declareServe(flags *flag.FlagSet) func(context.Context, invocation) error {
 	flags.StringVar(&c.listen, "listen", "127.0.0.1:5432", "The `host:port` to listen on.")
 	flags.DurationVar(&c.history, "history", 4*time.Hour, "How long old versions stay readable, for sqld.as_of and sqld.undrop; 0 for not at all.")
 	flags.Var(&c.cacheSize, "cache-size", "The `size` of the block cache, such as 512MB. Default: a quarter of the memory.")
+	flags.Var(&c.heapSize, "heap-size", "The `size` of memory to aim for besides the block cache; sorts and hash tables spill sooner to stay within it. Default: half of the memory.")
 	flags.IntVar(&c.maxConnections, "max-connections", sql.DefaultMaxConnections, "The greatest `number` of sessions.")
 	flags.StringVar(&c.tlsCert, "tls-cert", "", "The PEM `file` of the server's certificate chain.")
 	flags.StringVar(&c.tlsKey, "tls-key", "", "The PEM `file` of its private key.")

@@ -50,6 +50,7 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 		}
 		defer stop()
 	}
+	limitHeap(int64(c.heapSize))
 	defer paceCollector()()
 
 	db, err := openStore(c, logger)

@@ -5,8 +5,6 @@ import (
 	"log/slog"
 	"os"
 	"runtime"
-	"strconv"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -15,6 +13,8 @@ import (
 	"github.com/cockroachdb/pebble/v2/cockroachkvs"
 	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/sqld/sqld/internal/machine"
 )
 
 // Options tunes a store. The zero value keeps no history.
@@ -50,7 +50,7 @@ type config struct {
 
 func newConfig(opts Options, fs vfs.FS) config {
 	if opts.CacheSize <= 0 {
-		opts.CacheSize = max(memoryLimit()/4, 128<<20)
+		opts.CacheSize = max(machine.Memory()/4, 128<<20)
 	}
 	if opts.Logger == nil {
 		opts.Logger = slog.Default()
@@ -112,25 +112,6 @@ func (c *config) pebbleOptions(fs vfs.FS) *pebble.Options {
 	o.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionFastest })
 	o.EnsureDefaults()
 	return o
-}
-
-// memoryLimit returns the bytes that the process may use, as far as Linux tells.
-func memoryLimit() int64 {
-	limit := int64(4 << 30)
-	if b, err := os.ReadFile("/proc/meminfo"); err == nil {
-		var kib int64
-		if _, err := fmt.Sscanf(string(b), "MemTotal: %d kB", &kib); err == nil {
-			limit = kib << 10
-		}
-	}
-	for _, path := range []string{"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"} {
-		if b, err := os.ReadFile(path); err == nil {
-			if n, err := strconv.ParseInt(strings.TrimSpace(string(b)), 10, 64); err == nil {
-				limit = min(limit, n)
-			}
-		}
-	}
-	return limit
 }
 
 // stop ends the process, as it is no longer known what is on disk. A panic could

@@ -20,6 +20,7 @@ const module = "github.com/sqld/sqld/"
 var layers = map[string][]string{
 	"kv":                {},
 	"internal/scram":    {},
+	"internal/machine":  {},
 	"internal/cascades": {},
 	"pgwire":            {"internal/scram"},
 	"recordlayer":       {"kv", "internal/cascades"},
@@ -27,17 +28,24 @@ var layers = map[string][]string{
 	"sql/internal":      {"kv", "recordlayer", "sql/parser", "internal/scram"},
 	"sql/planner":       {"kv", "sql/internal", "sql/parser", "internal/cascades", "internal/scram"},
 	"sql/exec":          {"kv", "recordlayer", "sql/internal"},
-	"sql":               {"kv", "pgwire", "sql/internal", "sql/parser", "sql/planner", "sql/exec", "internal/scram"},
-	"cmd":               {"kv", "kv/pebblekv", "pgwire", "sql"},
-	"kv/pebblekv":       {"kv"},
+	"sql":               {"sql/internal/spi", "sql/internal/routine", "kv", "pgwire", "sql/internal", "sql/parser", "sql/planner", "sql/exec", "internal/scram"},
+	"cmd":               {"internal/machine", "kv", "kv/pebblekv", "pgwire", "sql"},
+	"kv/pebblekv":       {"internal/machine", "kv"},
 	"sql/sqltest":       {"kv", "kv/pebblekv", "pgwire", "sql"},
 	"test":              {},
+
+	// Routines run statements, so they stand above the planner and the executor.
+	"sql/internal/spi":     routines,
+	"sql/internal/plpgsql": routines,
+	"sql/internal/routine": routines,
 }
+
+var routines = []string{"sql/internal", "sql/parser", "sql/planner", "sql/exec", "sql/internal/spi", "sql/internal/plpgsql"}
 
 // libraries gives the layers that alone may import a library.
 var libraries = map[string][]string{
 	"github.com/cockroachdb/pebble":    {"kv/pebblekv"},
-	"github.com/pganalyze/pg_query_go": {"sql", "sql/parser", "sql/planner", "sql/internal"},
+	"github.com/pganalyze/pg_query_go": {"sql", "sql/parser", "sql/planner", "sql/internal", "sql/internal/spi", "sql/internal/plpgsql"},
 }
 
 func layerOf(dir string) string {
