@@ -146,7 +146,7 @@ func emptyRoot(class Class) Root {
 }
 
 // IsTemporary reports whether o belongs to one session, and is never stored.
-func IsTemporary(o Object) bool { return o.Head().Schema == TempSchema }
+func IsTemporary(o Object) bool { return o.Head().Schema == TempSchema || o.Head().Fleeting }
 
 // IsStored reports whether a root is kept on disk, being neither temporary nor built in.
 func IsStored(root Root) bool {

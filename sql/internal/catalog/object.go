@@ -60,6 +60,8 @@ type Header struct {
 	// Uses lists what the object's stored expressions and queries refer to.
 	// Dependencies that follow from its other fields are not repeated here.
 	Uses []Address `json:",omitzero"`
+	// Fleeting marks an object outside the temporary schema that depends on one inside, and so is temporary too.
+	Fleeting bool `json:"-"`
 	// PartOf is the root that this one was created for, and cannot be dropped without.
 	PartOf OID `json:",omitzero"`
 }

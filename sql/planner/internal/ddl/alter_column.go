@@ -193,6 +193,7 @@ func (a alteration) dropExpression() {
 
 func (a alteration) makeIdentity() {
 	col, def := column(a.r, a.Name), a.Def.GetConstraint()
+	integerLimits(col.Type)
 	switch {
 	case !col.NotNull:
 		fail(pgerror.ObjectNotInPrerequisiteState, `column "%s" of relation "%s" must be declared NOT NULL before identity can be added`, a.Name, a.r.Name)

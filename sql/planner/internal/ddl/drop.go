@@ -162,7 +162,9 @@ func (r *removal) add(a catalog.Address) {
 		r.lock(root, kv.AccessExclusive)
 	}
 	if k, ok := r.cat.Object(a.OID).(*catalog.Constraint); ok && k.References != nil {
-		r.lockIdle(r.cat.Relation(k.References.Table), kv.AccessExclusive)
+		if target := r.cat.Relation(k.References.Table); target != nil {
+			r.lockIdle(target, kv.AccessExclusive)
+		}
 	}
 	for _, dep := range r.dependents(a) {
 		object := dep.Object

@@ -76,7 +76,8 @@ func (p *planner) finish() {
 		root, _ := p.cat.Object(oid).(catalog.Root)
 		switch old := p.base.Object(oid); {
 		case root != nil && root != old:
-			p.forbidTemporaryDependency(root)
+			root = p.withLifetime(root)
+			checkNesting(catalog.TypeOf(root))
 			p.script.Puts = append(p.script.Puts, root)
 		case root == nil && old != nil:
 			p.script.Drops = append(p.script.Drops, oid)
@@ -85,15 +86,46 @@ func (p *planner) finish() {
 	}
 }
 
-func (p *planner) forbidTemporaryDependency(root catalog.Root) {
-	if catalog.IsTemporary(root) {
-		return
+// maxTypeNesting bounds the recursion of all that reads a type or its values.
+const maxTypeNesting = 200
+
+func checkNesting(t *types.Type) {
+	level := map[*types.Type]bool{t: true}
+	for range maxTypeNesting {
+		if delete(level, nil); len(level) == 0 {
+			return
+		}
+		inner := map[*types.Type]bool{}
+		for t := range level {
+			inner[t.Base], inner[t.Elem] = true, true
+			for _, f := range t.Fields {
+				inner[f.Type] = true
+			}
+		}
+		level = inner
 	}
+	fail(pgerror.StatementTooComplex, "type %s is nested more than %d levels deep", t, maxTypeNesting)
+}
+
+// withLifetime makes a new object temporary if it depends on one that is. Rows
+// must not vanish unasked, so a relation that keeps any cannot follow.
+func (p *planner) withLifetime(root catalog.Root) catalog.Root {
+	old := p.base.Object(root.Head().OID)
+	fleeting := old != nil && old.Head().Fleeting
 	for _, dep := range catalog.Dependencies(root) {
-		if on := p.cat.RootOf(dep.On.OID); on != nil && catalog.IsTemporary(on) {
+		on := p.cat.RootOf(dep.On.OID)
+		if fleeting || on == nil || !catalog.IsTemporary(on) || catalog.IsTemporary(root) {
+			continue
+		}
+		if r, ok := root.(*catalog.Relation); old != nil || ok && r.Kind != catalog.CompositeType {
 			panic(pgerror.Unsupported("a dependency of permanent %s on temporary %s", p.describe(root), p.describe(on)))
 		}
+		fleeting = true
 	}
+	if !fleeting {
+		return root
+	}
+	return edit(p, root, func(root catalog.Root) { root.Head().Fleeting = true })
 }
 
 // allocate gives r the storage that it lacks, or all new storage if its rows must move.

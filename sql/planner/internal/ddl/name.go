@@ -37,7 +37,7 @@ func (p *planner) split(parts []string) (schema, name string) {
 // qualified returns the name of o as stored text has it.
 func (p *planner) qualified(o catalog.Object) string {
 	schema := "pg_temp"
-	if !catalog.IsTemporary(o) {
+	if o.Head().Schema != catalog.TempSchema {
 		schema = parser.QuoteIdent(p.cat.SchemaName(o.Head().Schema))
 	}
 	return schema + "." + parser.QuoteIdent(o.Head().Name)
