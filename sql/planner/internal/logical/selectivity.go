@@ -23,10 +23,10 @@ const (
 // columns, and any other column that the tests read is a constant.
 func (c *Context) Selectivity(columns Columns, tests ...*tree.Expr) float64 {
 	type end struct {
-		column *tree.Column
-		upper  bool
-		share  float64
-		known  bool
+		value *tree.Expr
+		upper bool
+		share float64
+		known bool
 	}
 	var ends []end
 	var keys []compositeKey
@@ -40,13 +40,13 @@ func (c *Context) Selectivity(columns Columns, tests ...*tree.Expr) float64 {
 			continue
 		}
 		cmp, ok := oriented(columns, test)
-		if !ok || cmp.Kind == fn.Equal || cmp.Kind == fn.NotEqual || Bare(cmp.Left).Column() == nil {
+		if !ok || cmp.Kind == fn.Equal || cmp.Kind == fn.NotEqual {
 			share *= own
 			continue
 		}
 		// The two ends of a range are not independent.
-		this := end{Bare(cmp.Left).Column(), cmp.Kind.Holds(-1), own, known}
-		switch i := slices.IndexFunc(ends, func(e end) bool { return e.column == this.column && e.upper != this.upper }); {
+		this := end{Bare(cmp.Left), cmp.Kind.Holds(-1), own, known}
+		switch i := slices.IndexFunc(ends, func(e end) bool { return e.value.Equal(this.value) && e.upper != this.upper }); {
 		case i < 0:
 			ends = append(ends, this)
 		case known && ends[i].known:
@@ -97,26 +97,27 @@ func (c *Context) addToKey(keys *[]compositeKey, test *tree.Expr, share float64)
 const minTried = 5000
 
 // try estimates a test of one column by computing it for the sampled values.
-func (c *Context) try(test *tree.Expr) float64 {
+func (c *Context) try(test *tree.Expr) (share float64, tried bool) {
 	read := Reads(test)
-	if len(read) != 1 || c.Evaluate == nil || test.Volatility() != fn.IsImmutable || test.Contains(isForeign) {
-		return unknownShare
+	if len(read) != 1 || c.Evaluate == nil || IsVolatile(test) || test.Contains(isForeign) {
+		return 0, false
 	}
 	s := c.column(read[0].Ref())
 	if t, _ := c.stored(read[0].Ref()); s == nil || c.TableRows(t.Relation) < minTried {
-		return unknownShare
+		return 0, false
 	}
 	return s.Passing(func(v types.Value) bool {
 		passed, err := c.Evaluate(Substitute(test, read, []*tree.Expr{tree.NewConst(read[0].Type, v)}))
 		return err == nil && passed.Bool()
-	})
+	}), true
 }
 
 // isForeign reports whether e needs more than built-in code and constants.
 func isForeign(e *tree.Expr) bool {
 	call, isCall := e.Op.(tree.Call)
 	_, isParam := e.Op.(tree.Param)
-	return isParam || isCall && call.Func.Body.Scalar == nil
+	_, isSubquery := e.Op.(*Subquery)
+	return isParam || isSubquery || isCall && call.Func.Body.Scalar == nil
 }
 
 // oriented returns test as the comparison of something that varies with a constant.
@@ -157,13 +158,27 @@ func (c *Context) selectivity(columns Columns, test *tree.Expr) (float64, bool) 
 		}
 	case tree.Call:
 		if cmp, ok := oriented(columns, test); ok {
+			if share, tried := c.tryComputed(cmp, test); tried {
+				return share, true
+			}
 			return c.comparedWithConstant(cmp)
 		}
 		if both := Compared(test); both != nil && both[0].Kind == fn.Equal {
 			return 1 / max(c.distinct(test.Args[0]), c.distinct(test.Args[1])), false
 		}
 	}
-	return c.try(test), false
+	if share, tried := c.try(test); tried {
+		return share, false
+	}
+	return unknownShare, false
+}
+
+// tryComputed is try for an inequality of a computed value, which has no histogram of its own.
+func (c *Context) tryComputed(cmp Comparison, test *tree.Expr) (float64, bool) {
+	if cmp.Kind == fn.Equal || Bare(cmp.Left).Column() != nil {
+		return 0, false
+	}
+	return c.try(test)
 }
 
 func (c *Context) comparedWithConstant(cmp Comparison) (share float64, known bool) {

@@ -69,8 +69,11 @@ func isOperand(e *tree.Expr, own columns) bool {
 func (o *optimizer) constrain(test *tree.Expr, k key, own columns) constraint {
 	isKey := func(e *tree.Expr) bool { return o.Same(logical.Bare(e), k.expr) }
 	for _, cmp := range logical.Compared(test) {
-		if !isKey(cmp.Left) || !isOperand(cmp.Right, own) {
+		if !isOperand(cmp.Right, own) {
 			continue
+		}
+		if !isKey(cmp.Left) {
+			return o.constrainMoment(cmp, k)
 		}
 		switch bound := (plan.Bound{Value: cmp.Right, Inclusive: cmp.Kind.Holds(0)}); {
 		case cmp.Kind == fn.Equal:
