@@ -210,3 +210,15 @@ func TestWritesPrintAsWritten(t *testing.T) {
 		}
 	}
 }
+
+func TestNestedTestsDoNotDoubleTheTree(t *testing.T) {
+	const depth = 20
+	for _, step := range []string{" BETWEEN h AND h)", " IN (h, NOT h))"} {
+		q := mustBind(t, newBinder(), "SELECT "+strings.Repeat("(", depth)+"h"+strings.Repeat(step, depth)+" FROM u").(*tree.Query)
+		size := 0
+		q.Targets[0].Expr.Walk(func(*tree.Expr) { size++ })
+		if size > 50*depth {
+			t.Errorf("%d steps of%s gave %d nodes", depth, step, size)
+		}
+	}
+}

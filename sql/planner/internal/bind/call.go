@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
@@ -171,7 +172,7 @@ func (b *Binder) callAsSyntax(in *invocation, best []candidate) *tree.Expr {
 	if len(best) == 1 && best[0].params[0].Is(arg.Type) {
 		return nil
 	}
-	if t, _ := b.resolver.FindType(b.split(in.name, in.location)); t != nil && !t.IsRow() {
+	if t, _ := b.resolver.FindType(b.split(in.name, in.location)); t != nil && !t.IsRow() && (t.Schema != catalog.TempSchema || len(in.name) > 1) {
 		_, literal := arg.Constant()
 		method, _ := b.rules.Path(arg.Type, t, fn.Explicit)
 		if literal && arg.Type.Is(types.Unknown) || method == typing.Relabel || method == typing.ViaText && !arg.Type.IsRow() ||

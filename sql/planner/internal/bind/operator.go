@@ -234,11 +234,20 @@ func onceEach(exprs []*tree.Expr, body func([]*tree.Expr) *tree.Expr) *tree.Expr
 }
 
 func (b *Binder) between(n *pg.A_Expr) *tree.Expr {
-	// The subject is bound once for each comparison, so nesting doubles the work.
+	// What is bound for each comparison doubles the work where it nests.
 	b.raise(b.env.Interrupted(), nowhere)
+	if n.Lexpr.GetRowExpr() != nil || n.Lexpr.GetParamRef() != nil {
+		return b.betweenBounds(n, func(op []string, bound *pg.Node) *tree.Expr { return b.infix(op, n.Lexpr, bound, n.Location) })
+	}
+	return once(b.expr(n.Lexpr), func(subject *tree.Expr) *tree.Expr {
+		return b.betweenBounds(n, func(op []string, bound *pg.Node) *tree.Expr { return b.operator(op, subject, b.expr(bound), n.Location) })
+	})
+}
+
+func (b *Binder) betweenBounds(n *pg.A_Expr, test func(op []string, bound *pg.Node) *tree.Expr) *tree.Expr {
 	bounds := n.Rexpr.GetList().Items
 	compare := func(op string, bound *pg.Node) *tree.Expr {
-		return b.argumentOf("BETWEEN", b.infix([]string{op}, n.Lexpr, bound, n.Location), types.Bool, bound)
+		return b.argumentOf("BETWEEN", test([]string{op}, bound), types.Bool, bound)
 	}
 	inside := func(low, high *pg.Node) *tree.Expr { return conjunction(compare(">=", low), compare("<=", high)) }
 	outside := func(low, high *pg.Node) *tree.Expr { return disjunction(compare("<", low), compare(">", high)) }

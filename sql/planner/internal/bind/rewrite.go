@@ -95,7 +95,10 @@ func (m *matcher) sameOp(x, y tree.Op) bool {
 
 // once gives body an expression that it may use several times in place of e.
 func once(e *tree.Expr, body func(*tree.Expr) *tree.Expr) *tree.Expr {
-	if e.Volatility() != fn.IsVolatile && !e.Contains(isSubquery) {
+	// Only a small one is repeated, or nesting would double the tree at each step.
+	const maxRepeated = 32
+	size := 0
+	if !e.Contains(func(e *tree.Expr) bool { size++; return size > maxRepeated || isSubquery(e) }) && e.Volatility() != fn.IsVolatile {
 		return body(e)
 	}
 	c := &tree.Column{Type: e.Type}

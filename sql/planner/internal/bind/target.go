@@ -256,15 +256,19 @@ func (t *target) stored(position int) *catalog.Column {
 // INSERT leaves out: the default of the topmost layer that has one.
 func (b *Binder) insertDefault(t *target, position int) *tree.Expr {
 	stored := t.stored(position)
-	if stored.Generated {
-		return nil
-	}
 	for i, l := range t.layers[:len(t.layers)-1] {
 		for j, c := range l.columns {
-			if c.Default != nil && t.reaches(i, j) == position {
-				return b.columnDefault(c)
+			if c.Default == nil || t.reaches(i, j) != position {
+				continue
 			}
+			if stored.Generated || stored.Identity == catalog.IdentityAlways {
+				b.raise(notInsertable(stored), nowhere)
+			}
+			return b.columnDefault(c)
 		}
+	}
+	if stored.Generated {
+		return nil
 	}
 	return cmp.Or(b.columnDefault(stored), null(stored.Type))
 }

@@ -41,9 +41,7 @@ func (b *Binder) typeName(n *pg.TypeName) *types.Type {
 }
 
 // absentTypes are PostgreSQL's built-in types that may be missing here.
-var absentTypes = strings.Fields(`box circle line lseg path point polygon xml money macaddr8 pg_snapshot txid_snapshot
-	int4multirange int8multirange nummultirange tsmultirange tstzmultirange datemultirange anymultirange anycompatiblemultirange
-	event_trigger`)
+var absentTypes = strings.Fields(`box circle line lseg path point polygon xml pg_snapshot txid_snapshot event_trigger`)
 
 func (b *Binder) refuseMissingType(parts []string, location int32) {
 	if schema, name := b.split(parts, location); (schema == "" || schema == "pg_catalog") && slices.Contains(absentTypes, name) {
