@@ -5,7 +5,7 @@ export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -DHAVE_STRCHRNUL
 endif
 endif
 
-.PHONY: build run test lint bench dist
+.PHONY: build run test test-clients lint bench dist
 
 build:
 	go build -o bin/sqld ./cmd/sqld
@@ -16,6 +16,18 @@ run: build
 
 test:
 	go test ./...
+
+# The clients come from Debian and npm. Pass flags to the test with: make test-clients FLAGS='-url …'
+CLIENT_PACKAGES = postgresql-client pgbouncer python3-psycopg python3-psycopg2 python3-asyncpg python3-sqlalchemy \
+	python3-alembic python3-django default-jdk-headless libpostgresql-jdbc-java ruby-activerecord ruby-pg
+SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
+
+test-clients:
+	dpkg -s $(CLIENT_PACKAGES) >/dev/null 2>&1 || \
+		{ $(SUDO) apt-get update && $(SUDO) apt-get install -y --no-install-recommends $(CLIENT_PACKAGES); }
+	command -v npm >/dev/null || $(SUDO) apt-get install -y --no-install-recommends npm
+	cd test/clients/testdata/node && npm install --no-audit --no-fund
+	go test -count=1 -tags clients -v ./test/clients $(FLAGS)
 
 lint:
 	golangci-lint run ./...

@@ -59,6 +59,10 @@ func (b *Binder) target(w *tree.Write, n *pg.RangeVar) *target {
 		for _, output := range q.Targets[:len(l.columns)] {
 			l.below = append(l.below, slices.Index(base.Columns, output.Expr.Column()))
 		}
+		if w.Command != tree.Delete && !slices.ContainsFunc(l.below, func(position int) bool { return position >= 0 }) {
+			b.raise(pgerror.New(pgerror.ObjectNotInPrerequisiteState, `cannot %s view "%s"`, commandVerbs[w.Command], r.Name).
+				WithDetail("Views that have no updatable columns are not automatically updatable."), nowhere)
+		}
 		r, role, partitions = base.Relation, viewRole(r), !base.Only
 	}
 	switch {

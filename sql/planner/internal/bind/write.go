@@ -59,8 +59,36 @@ func (b *Binder) chooseRows(t *target, from []*pg.Node, condition *pg.Node) {
 	if n := condition.GetCurrentOfExpr(); n != nil {
 		t.write.Where = b.currentOf(t, n)
 	} else {
-		t.write.Where = conjunction(shown, b.condition(condition, where))
+		t.write.Where = conjunction(shown, b.behindBarrier(t, b.condition(condition, where)))
 	}
+}
+
+// behindBarrier keeps a condition, which may be nil, from seeing the rows that a security barrier hides.
+func (b *Binder) behindBarrier(t *target, condition *tree.Expr) *tree.Expr {
+	if !slices.ContainsFunc(t.layers, func(l *layer) bool { return l.relation.Flag("security_barrier") }) {
+		return condition
+	}
+	terms := conjuncts(condition)
+	for i, term := range terms {
+		if !term.Contains(mayLeak) {
+			continue
+		}
+		if _, shown := b.oldRow(t); shown != nil {
+			terms[i] = tree.New(tree.Case{}, types.Bool, shown, term, tree.NewBool(false))
+		}
+	}
+	return conjunction(terms...)
+}
+
+// mayLeak reports whether the step at the top of e could give away a value, by an error or otherwise.
+func mayLeak(e *tree.Expr) bool {
+	switch op := e.Op.(type) {
+	case *tree.Column, *tree.Const, tree.Param, tree.Or, tree.Not, tree.IsNull:
+		return false
+	case tree.Call:
+		return op.Operator == nil || op.Operator.Comparison == fn.NotComparison
+	}
+	return true
 }
 
 func (b *Binder) currentOf(t *target, n *pg.CurrentOfExpr) *tree.Expr {

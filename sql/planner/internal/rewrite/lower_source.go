@@ -58,6 +58,12 @@ func (l *lowering) rowsOf(source tree.Source, nullable bool) *node {
 	own := source.Base().Columns
 	switch s := source.(type) {
 	case *tree.Table:
+		if s.View != nil && s.Relation.Flag("security_barrier") && s.View.Offset == nil {
+			// No test moves beneath an OFFSET, so none sees a row that the view hides.
+			fenced := *s.View
+			fenced.Offset = tree.NewConst(types.Int8, types.NewInt(0))
+			return l.derived(&fenced, own, nullable)
+		}
 		if s.View != nil {
 			return l.derived(s.View, own, nullable)
 		}
