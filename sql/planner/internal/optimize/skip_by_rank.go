@@ -31,7 +31,8 @@ var skipByRank = implementation("SkipByRank", func(o *optimizer, n *node, limit 
 			continue
 		}
 		if reverse, ok := p.direction(order.order); ok {
-			offers = append(offers, leaf(rankCost+o.Rows(n)*want.share*p.rowCost(needed), func() plan.Node {
+			left := p.reads - o.Wanted(limit.Offset, nil, p.reads)
+			offers = append(offers, leaf(rankCost+min(o.Rows(n), left)*want.share*p.rowCost(needed), func() plan.Node {
 				rows := &plan.Project{
 					Unary:   plan.Unary{Input: o.skipping(p, needed, reverse, limit.Offset)},
 					Columns: input.Columns, Exprs: logical.Map(values, o.emit),
