@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"hash/fnv"
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/types"
@@ -196,21 +195,4 @@ func (r *Router) routeRange(key []types.Value) *Relation {
 		return nil
 	}
 	return r.bounded[i]
-}
-
-// hash decides where stored rows are, so it can never change.
-func (r *Router) hash(key []types.Value) uint64 {
-	var data []byte
-	for i, v := range key {
-		if !v.IsNull() {
-			data = r.key.Keys[i].Type.AppendKey(data, v)
-		}
-	}
-	if data == nil {
-		return 0
-	}
-	h := fnv.New64a()
-	h.Write(data)
-	sum := h.Sum64()
-	return sum ^ sum>>32
 }

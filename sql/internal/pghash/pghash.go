@@ -1,6 +1,6 @@
 // Package pghash computes the hashes that PostgreSQL shows to its users, who
-// keep them in tables and use them as advisory lock keys. Nothing in the server
-// hashes with them for its own ends.
+// keep them in tables and use them as advisory lock keys. Hash partitions use
+// them too, but nothing else in the server does.
 package pghash
 
 import (

@@ -172,6 +172,9 @@ func (c *command) move(from *table, id rowstore.RowID, old, new Row) (written, e
 		}
 		return written{}, cmp.Or(c.updates.capture(from, old, nil), from.announce(change{op: catalog.OnDelete, old: old}, nil))
 	}
+	if err := from.checkReferencesFollow(to); err != nil {
+		return written{}, err
+	}
 	newID, err := to.writer.Insert(w.row)
 	if err != nil {
 		return written{}, to.explain(err, w.row)

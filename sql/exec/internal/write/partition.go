@@ -112,3 +112,18 @@ func (t *table) within(oid catalog.OID) bool {
 	}
 	return r != nil
 }
+
+// checkReferencesFollow refuses to move a row out of a partitioned table above t
+// that a foreign key references: an update would set off the key's ON DELETE.
+func (t *table) checkReferencesFollow(to *table) error {
+	for _, r := range t.reactions {
+		f, ok := r.responder.(*referenced)
+		if !ok || f.reference().Table == t.OID || to.within(f.reference().Table) {
+			continue
+		}
+		return pgerror.New(pgerror.FeatureNotSupported,
+			"cannot move tuple across partitions when a non-root ancestor of the source partition is directly referenced in a foreign key").
+			WithDetail(`Foreign key "%s" references "%s".`, f.referrer.Constraint.Name, t.catalog.Relation(f.reference().Table).Name)
+	}
+	return nil
+}
