@@ -24,6 +24,15 @@ func (p pusher) join(n *node, op *logical.Join, tests []*tree.Expr) *node {
 	if join.Kind == tree.Full && needs(left) {
 		join.Kind = tree.Left
 	}
+	own, known := slices.Concat(left.Columns, right.Columns), []*tree.Expr(nil)
+	if filter, ok := left.Op.(*logical.Filter); ok && !left.Normal {
+		known = filter.Tests
+	}
+	if join.Kind == tree.Left {
+		facts, _ := logical.Split(tests, readsNone(right))
+		bounds, _ := logical.Split(p.propagateRanges(own, slices.Concat(known, facts), join.On), readsNone(left))
+		right = right.Where(bounds)
+	}
 	if join.Kind == tree.Left && needs(right) {
 		join.Kind = tree.Inner
 	}
@@ -43,15 +52,7 @@ func (p pusher) join(n *node, op *logical.Join, tests []*tree.Expr) *node {
 	}
 	toRight, on := logical.Split(join.On, func(e *tree.Expr) bool { return readsNone(left)(e) || join.Lateral && !logical.IsVolatile(e) })
 	join.On = on
-	own, facts := slices.Concat(left.Columns, right.Columns), toLeft
-	if filter, ok := left.Op.(*logical.Filter); ok && !left.Normal {
-		facts = slices.Concat(filter.Tests, facts)
-	}
-	derived := p.propagate(own, facts, on)
-	if join.Kind == tree.Left {
-		derived = append(derived, p.propagateRanges(own, facts, on)...)
-	}
-	derived, _ = logical.Split(derived, readsNone(left))
+	derived, _ := logical.Split(p.propagate(own, slices.Concat(known, toLeft), on), readsNone(left))
 	left, right = p.push(left, toLeft), p.push(right, append(toRight, derived...))
 	if left.IsEmpty() {
 		return logical.Empty(n.Columns)
