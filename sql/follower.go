@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -99,6 +100,11 @@ func (s *session) applyNext() error {
 	}
 	s.depth++
 	defer func() { s.depth-- }()
+	if online, err := s.buildsOnline(changes); err != nil {
+		return err
+	} else if online {
+		return s.applyOnline(changes)
+	}
 	for i := range changes {
 		c, cluster := &changes[i], s.schema.Catalog()
 		role := cluster.Role(c.Role)
@@ -116,6 +122,51 @@ func (s *session) applyNext() error {
 		}
 	}
 	return nil
+}
+
+// onlineSize is the size from which a follower builds indexes beside its writers.
+const onlineSize = 64 << 10
+
+func (s *session) buildsOnline(changes []store.Change) (bool, error) {
+	if len(changes) == 0 || slices.ContainsFunc(changes, func(c store.Change) bool { return !c.Optional }) {
+		return false, nil
+	}
+	snapshot, err := s.txn.kv.Latest()
+	if err != nil {
+		return false, err
+	}
+	size, err := s.server.rows.EstimateSize(snapshot, s.database)
+	progress, _ := s.schema.Progress()
+	return size >= onlineSize || progress.Building, err
+}
+
+// applyOnline applies changes that only add indexes. It starts over if it was interrupted before.
+func (s *session) applyOnline(changes []store.Change) error {
+	indexes, err := s.schema.Stage(s.txn.kv, changes)
+	for _, x := range indexes {
+		if err == nil { // waits for the writers that do not know the index
+			err = s.lock(x.Table, kv.Share, kv.Wait)
+		}
+		if err == nil {
+			err = cmp.Or(s.rows.Free(s.txn.kv, x.Storage), s.rows.StartBuild(s.txn.kv, x))
+		}
+	}
+	if err == nil {
+		err = s.commit()
+	}
+	if err != nil {
+		return err
+	}
+	s.begin()
+	for _, x := range indexes {
+		if err := s.alterSession(nil).BuildOnline(s.schema.Catalog().Relation(x.Table), x.OID, func(int) {}); err != nil {
+			return err
+		}
+	}
+	if changes, err = s.schema.Next(s.Context(), s.txn.kv); err == nil {
+		s.schema.Complete(changes)
+	}
+	return err
 }
 
 // failedCatchUp is the error of a change that a follower's rows do not fit.

@@ -3,11 +3,15 @@ package sql
 import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/internal/backup"
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/pgwire"
+	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/transfer"
 	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/parser"
 )
 
@@ -91,4 +95,29 @@ func (s *session) importDatabase(name, leader string) error {
 	database := s.schema.Catalog().DatabaseNamed(create.Node.GetCreatedbStmt().Dbname)
 	in := transfer.Import{Context: s.Context(), Txn: s.txn.kv, Schema: s.schema, Database: database}
 	return in.Run(s.conn.CopyIn(pgwire.Binary, 0))
+}
+
+func init() { fn.Volatile("backup() setof bytea", fn.Set(backUp)).Schema = catalog.SqldSchema }
+
+// backUp returns the pieces of a backup of the whole cluster, as it is now. It takes no lock.
+func backUp(env *types.Env, _ []types.Value) (fn.Rows, error) {
+	s := env.Session.(*session)
+	if !s.Superuser() {
+		return nil, pgerror.New(pgerror.InsufficientPrivilege, "must be superuser to take a backup")
+	}
+	if s.txn.kv.HasWrites() || s.past.active() {
+		return nil, pgerror.New(pgerror.ActiveSQLTransaction, "a backup cannot be taken after the transaction has written, or under sqld.as_of")
+	}
+	snapshot, err := s.txn.kv.Latest()
+	if err != nil {
+		return nil, err
+	}
+	source := backup.NewSource(snapshot)
+	return func() (types.Value, bool, error) {
+		if err := s.activity.interrupted(); err != nil {
+			return types.Null, false, err
+		}
+		piece, err := source.Next()
+		return types.NewBytes(piece), piece != nil, err
+	}, nil
 }

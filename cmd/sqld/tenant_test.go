@@ -59,11 +59,14 @@ func TestACrashDuringCatchUp(t *testing.T) {
 
 func TestAMoveBetweenServers(t *testing.T) {
 	const schema = `CREATE TYPE mood AS ENUM ('calm', 'glad');
-		CREATE TABLE t (id serial PRIMARY KEY, gone int, mood mood UNIQUE); ALTER TABLE t DROP gone; CREATE TABLE heap (n int)`
+		CREATE TABLE t (id serial PRIMARY KEY, gone int, mood mood UNIQUE); ALTER TABLE t DROP gone; CREATE TABLE heap (n int);
+		CREATE INDEX feed ON t USING version (mood)`
 	from, _ := launch(t, "", "--memory")
 	to, _ := launch(t, "", "--memory")
 	session(t, from, "postgres", schema, "CREATE ROLE ann", "GRANT SELECT ON t TO ann", "CREATE DATABASE acme FOLLOWS postgres OWNER ann")
-	session(t, from, "acme", "INSERT INTO t (mood) VALUES ('glad'); INSERT INTO heap VALUES (1); CREATE TEMP TABLE scratch AS TABLE t")
+	before := session(t, from, "acme", "INSERT INTO t (mood) VALUES ('glad'); INSERT INTO heap VALUES (1); CREATE TEMP TABLE scratch AS TABLE t")
+	read := answer(t, before, "SELECT max(version) FROM sqld.changes('feed')")
+	unread := "SELECT string_agg(key::text, ' ') FROM sqld.changes('feed', after => '" + read + "')"
 	file := filepath.Join(t.TempDir(), "acme.sqld")
 	sqld := func(port, database, want string, args ...string) {
 		t.Helper()
@@ -75,7 +78,7 @@ func TestAMoveBetweenServers(t *testing.T) {
 	}
 	sqld(from, "acme", "The export has", "export", file)
 	sqld(to, "postgres", `role "ann" does not exist`, "import", "alone", file)
-	session(t, to, "postgres", "CREATE ROLE other; CREATE ROLE another; CREATE ROLE ann")
+	session(t, to, "postgres", "CREATE ROLE other; CREATE ROLE another; CREATE ROLE ann; CREATE TABLE shift (); DROP TABLE shift")
 	sqld(to, "postgres", "never had", "import", "acme", file, "--follows", "postgres")
 	session(t, to, "postgres", schema, "CREATE DATABASE first FOLLOWS postgres", "ALTER TABLE t ADD more int DEFAULT 7")
 	sqld(to, "postgres", "is ready", "import", "acme", file, "--follows", "postgres")
@@ -84,7 +87,12 @@ func TestAMoveBetweenServers(t *testing.T) {
 
 	const more = "INSERT INTO t (mood) VALUES ('glad'), ('calm') ON CONFLICT DO NOTHING; INSERT INTO heap VALUES (2)"
 	answers(t, session(t, to, "acme", more), tenantRows, "(1,glad,7) (3,calm,7)")
+	answers(t, session(t, to, "acme"), unread, "[3]")
+	if _, err := session(t, to, "acme", "TRUNCATE t").Exec(t.Context(), unread); err == nil || !strings.Contains(err.Error(), "72000") {
+		t.Errorf("a feed reader went on after TRUNCATE: %v", err)
+	}
 	alone := session(t, to, "alone", more, "CREATE TABLE fresh AS SELECT 1", "SET ROLE ann")
+	answers(t, alone, unread, "[3]")
 	answers(t, alone, tenantRows, "(1,glad) (3,calm)")
 	answers(t, alone, "SELECT string_agg(database, ' ' ORDER BY database) FROM sqld.stores", "acme alone")
 	answers(t, session(t, to, "alone"), "SELECT sum(n)::text FROM heap", "3")

@@ -42,6 +42,7 @@ func TestCopyNamesWhatIsWrong(t *testing.T) {
 	for _, file := range []struct{ data, code, where, hint string }{
 		{"1,a\nx,b\n", "22P02", `COPY t, line 2, column n: "x"`, ""},
 		{"1,a\n2,caf\xE9\n", "22021", "COPY t, line 2", "ENCODING"},
+		{"\xFF\xFE1\xFF\xFF\xFF\xFF\xFF", "22021", "COPY t, line 1", "iconv"},
 		{"1;a\n", "22P04", `COPY t, line 1: "1;a"`, "DELIMITER"},
 		{"1,a\n2,b\r\n", "22P04", "COPY t, line 2", "carriage return"},
 		{"1,a\n2,b\n1,c\n3,d\n", "23505", "COPY t, line 3", ""},

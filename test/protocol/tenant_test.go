@@ -108,6 +108,24 @@ func TestFollowersReplayMigrations(t *testing.T) {
 	expect(t, lazy, before, rows)
 }
 
+func TestALargeFollowerBuildsAnIndexBesideItsWriters(t *testing.T) {
+	server, leader, a, _ := tenants(t, `CREATE TABLE t (id int PRIMARY KEY, word text);
+		CREATE FUNCTION gated(n int) RETURNS int IMMUTABLE LANGUAGE plpgsql
+		AS 'BEGIN IF n = 2900 THEN PERFORM pg_advisory_xact_lock(1); END IF; RETURN -n; END'`)
+	run(t, a, "INSERT INTO t SELECT g, repeat('x', 200) FROM generate_series(1, 3000) g; SELECT pg_advisory_lock(1)")
+	run(t, leader, "CREATE INDEX negated ON t (gated(id))")
+	const valid = "SELECT count(*) FROM pg_index WHERE indexrelid::regclass::text = 'negated' AND indisvalid"
+	expect(t, a, 0, valid)
+	for waiting := false; !waiting; {
+		check(t, leader.QueryRow(t.Context(), "SELECT count(*) > 0 FROM pg_locks WHERE NOT granted").Scan(&waiting))
+	}
+	run(t, connect(t, server, in("a")), "INSERT INTO t VALUES (-5, 'new'); DELETE FROM t WHERE id = 7")
+	run(t, a, "SELECT pg_advisory_unlock(1)")
+	run(t, leader, "SELECT sqld.catch_up('a')")
+	expect(t, a, 1, valid)
+	expect(t, a, "-5 6 2999", "SELECT string_agg(id::text, ' ' ORDER BY id) FROM t WHERE gated(id) IN (5, -6, -7, -2999)")
+}
+
 func TestAMigrationThatOneTenantBreaks(t *testing.T) {
 	for _, c := range []struct{ migration, code string }{
 		{"CREATE UNIQUE INDEX ON t (word)", "23505"},

@@ -122,6 +122,12 @@ type BuildIndex struct {
 // StartBuild readies the new storage of an index for an OnlineBuild.
 type StartBuild struct{ Index *catalog.Index }
 
+// RenewFeed gives a version index that has been emptied in place a new epoch.
+type RenewFeed struct {
+	Index catalog.StorageID
+	Epoch uint64
+}
+
 // SetSequence gives a value to a sequence that has new storage.
 type SetSequence struct {
 	Sequence *catalog.Relation
@@ -157,6 +163,7 @@ func (Load) isStep()             {}
 func (BuildIndex) isStep()       {}
 func (StartBuild) isStep()       {}
 func (SetSequence) isStep()      {}
+func (RenewFeed) isStep()        {}
 func (Free) isStep()             {}
 func (CheckRoutine) isStep()     {}
 func (CopyDatabase) isStep()     {}

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/sqld/sqld/sql/internal/charset"
+	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -80,7 +81,23 @@ func (in *input) decode(declared *charset.Encoding) error {
 	case declared.Converts():
 		*in = input{source: declared.NewReader(whole)}
 	case len(start) >= 2 && (start[:2] == "\xFF\xFE" || start[:2] == "\xFE\xFF"):
-		*in = input{source: transform.NewReader(whole, unicode.UTF16(unicode.BigEndian, unicode.ExpectBOM).NewDecoder())}
+		*in = input{source: transform.NewReader(&wideText{source: whole}, unicode.UTF16(unicode.BigEndian, unicode.ExpectBOM).NewDecoder())}
 	}
 	return nil
+}
+
+// wideText fails at the end of UTF-16 that had no zero byte, as any line end or
+// delimiter has. psql drops them, and what is left could pass for a header alone.
+type wideText struct {
+	source  io.Reader
+	sawZero bool
+}
+
+func (w *wideText) Read(p []byte) (int, error) {
+	n, err := w.source.Read(p)
+	if w.sawZero = w.sawZero || bytes.IndexByte(p[:n], 0) >= 0; errors.Is(err, io.EOF) && !w.sawZero {
+		err = pgerror.New(pgerror.CharacterNotInRepertoire, "the data is marked as UTF-16, but has lost its zero bytes").
+			WithHint(`psql's \copy cannot send UTF-16. Convert the file to UTF-8 first, as with iconv -f UTF-16 -t UTF-8.`)
+	}
+	return n, err
 }

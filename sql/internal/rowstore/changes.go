@@ -22,22 +22,40 @@ import (
 )
 
 // versionText names an entry of a version index, and sorts in commit order. It
-// starts with the storage, since a rebuilt index knows no earlier deletes. Of a
+// starts with the epoch, since a rebuilt index knows no earlier deletes. Of a
 // row that moves between groups, the delete comes first.
-func versionText(x *catalog.Index, c recordlayer.Change) string {
+func versionText(epoch uint64, c recordlayer.Change) string {
 	order := 1
 	if c.Deleted {
 		order = 0
 	}
-	return fmt.Sprintf("%016x-%x-%d%x", x.Storage, c.Position, order, c.Group)
+	return fmt.Sprintf("%016x-%x-%d%x", epoch, c.Position, order, c.Group)
 }
 
-func parseVersion(version string) (storage uint64, position []byte, _ error) {
+// epochCell of a version index overrides its epoch, which is otherwise its storage id.
+const epochCell = 0
+
+func (s *Store) feedEpoch(snap kv.Snapshot, x *catalog.Index) (uint64, error) {
+	value, ok, err := s.records.Cell(x.Storage, epochCell).Get(snap)
+	if !ok {
+		return x.Storage, err
+	}
+	epoch, _, err := tuple.Next(value)
+	return epoch.Uint(), err
+}
+
+// SetFeedEpoch gives a version index that moves to other storage the epoch that it
+// had, so that its readers go on, or one that is emptied in place a new one, so that they cannot.
+func SetFeedEpoch(txn *kv.Txn, records recordlayer.Store, index catalog.StorageID, epoch uint64) error {
+	return records.Cell(index, epochCell).Set(txn, tuple.AppendUint(nil, epoch))
+}
+
+func parseVersion(version string) (epoch uint64, position []byte, _ error) {
 	if parts := strings.Split(version, "-"); len(parts) == 3 {
-		storage, storageErr := strconv.ParseUint(parts[0], 16, 64)
+		epoch, epochErr := strconv.ParseUint(parts[0], 16, 64)
 		position, positionErr := hex.DecodeString(parts[1])
-		if storageErr == nil && positionErr == nil && len(position) > 0 {
-			return storage, position, nil
+		if epochErr == nil && positionErr == nil && len(position) > 0 {
+			return epoch, position, nil
 		}
 	}
 	return 0, nil, pgerror.New(pgerror.InvalidParameterValue, `"%s" is not a version from sqld.changes`, version)
@@ -61,6 +79,7 @@ type Changes struct {
 	feed     *recordlayer.Feed
 	fetcher  *Fetcher
 	after    string
+	epoch    uint64
 	// groups has those that have more, by their next change.
 	groups *btree.BTreeG[*changeGroup]
 }
@@ -90,6 +109,10 @@ func (s *Store) Changes(snap kv.Snapshot, r *catalog.Relation, x *catalog.Index,
 	}
 	defer c.feed.Close()
 	rest := recordlayer.Prefixed(encodePrefix(x, prefix))
+	var err error
+	if c.epoch, err = s.feedEpoch(snap, x); err != nil {
+		return nil, err
+	}
 	position, err := c.resumption(rest.Begin)
 	for err == nil {
 		if c.feed.Open(s.records, c.snap, rest, recordlayer.ScanOptions{}); !c.feed.Next() {
@@ -109,12 +132,12 @@ func (c *Changes) resumption(groups []byte) ([]byte, error) {
 	if c.after == "" {
 		return nil, nil
 	}
-	storage, position, err := parseVersion(c.after)
+	epoch, position, err := parseVersion(c.after)
 	if err != nil {
 		return nil, err
 	}
 	horizon, err := c.feed.Horizon(c.store.records, c.snap, groups)
-	if err == nil && (storage != c.index.Storage || bytes.Compare(position, horizon) < 0) {
+	if err == nil && (epoch != c.epoch || bytes.Compare(position, horizon) < 0) {
 		err = pgerror.New(pgerror.SnapshotTooOld, `index "%s" no longer has every change after that version`, c.index.Name).
 			WithDetail("Deletes have expired, or the table has been truncated or rebuilt.").WithHint("Start again without a version.")
 	}
@@ -131,7 +154,7 @@ func (c *Changes) queue(g *changeGroup) error {
 			if err != nil {
 				return err
 			}
-			if version := versionText(c.index, change); version > c.after {
+			if version := versionText(c.epoch, change); version > c.after {
 				g.ahead = append(g.ahead, listedChange{version, slices.Clone(change.PrimaryKey), change.Deleted})
 			}
 			g.unread.Begin = append(slices.Clone(c.feed.Key()), 0)

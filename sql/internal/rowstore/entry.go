@@ -69,7 +69,11 @@ func (s *Store) entryReader(snap kv.Snapshot, r *catalog.Relation, x *catalog.In
 		decode = func() (Entry, error) { return postingEntry(r, x, cursor.Key()) }
 	case catalog.Feed:
 		feed := recordlayer.NewFeed(t, index)
-		cursor, decode = feed, func() (Entry, error) { return feedEntry(r, x, feed) }
+		epoch, err := s.feedEpoch(snap, x)
+		if err != nil {
+			return func() (Entry, error) { return Entry{}, err }, func() {}
+		}
+		cursor, decode = feed, func() (Entry, error) { return feedEntry(r, x, feed, epoch) }
 	case catalog.History:
 		c := recordlayer.NewCursor(t, index)
 		cursor, decode = c, func() (Entry, error) { return historyEntry(r, x, c) }
@@ -200,7 +204,7 @@ func historyEntry(r *catalog.Relation, x *catalog.Index, c *recordlayer.Cursor) 
 	return Entry{Key: keyData(x, row), Value: []Datum{{x.Method, t, row[len(x.Keys)]}}}, err
 }
 
-func feedEntry(r *catalog.Relation, x *catalog.Index, feed *recordlayer.Feed) (e Entry, _ error) {
+func feedEntry(r *catalog.Relation, x *catalog.Index, feed *recordlayer.Feed, epoch uint64) (e Entry, _ error) {
 	c, err := feed.Change()
 	if err == nil {
 		e.Key, err = decodeKey(x, c.Group)
@@ -208,6 +212,6 @@ func feedEntry(r *catalog.Relation, x *catalog.Index, feed *recordlayer.Feed) (e
 	if err == nil {
 		e.Value, err = decodeKey(r.ClusteredIndex(), c.PrimaryKey)
 	}
-	e.Value = append(e.Value, Datum{"sqld.version", types.Text, types.NewText(versionText(x, c))}, Datum{"sqld.deleted", types.Bool, types.NewBool(c.Deleted)})
+	e.Value = append(e.Value, Datum{"sqld.version", types.Text, types.NewText(versionText(epoch, c))}, Datum{"sqld.deleted", types.Bool, types.NewBool(c.Deleted)})
 	return e, err
 }

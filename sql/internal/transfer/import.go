@@ -88,7 +88,9 @@ func (in *Import) readManifest(key, value []byte) error {
 	if err != nil {
 		return err
 	}
-	in.place(&m, source, target)
+	if err := in.place(&m, source, target); err != nil {
+		return err
+	}
 	return in.define(m.Database, numbers)
 }
 
@@ -123,7 +125,7 @@ func (in *Import) adopt(objects []json.RawMessage, numbers *renumbering) (*catal
 }
 
 // place finds, by their names, where the file's tables, indexes and sequences are in target.
-func (in *Import) place(m *manifest, source, target *catalog.Catalog) {
+func (in *Import) place(m *manifest, source, target *catalog.Catalog) error {
 	in.storages = map[catalog.StorageID]catalog.StorageID{0: 0}
 	in.sequences = map[catalog.StorageID]rowstore.SequenceState{}
 	for from := range catalog.All[*catalog.Relation](source) {
@@ -136,11 +138,20 @@ func (in *Import) place(m *manifest, source, target *catalog.Catalog) {
 			in.sequences[to.Storage] = m.Sequences[from.OID]
 		}
 		for _, x := range from.Indexes {
-			if x.Storage != 0 {
-				in.storages[x.Storage] = target.RelationOrIndexNamed(schema, x.Name).(*catalog.Index).Storage
+			if x.Storage == 0 {
+				continue
+			}
+			id := target.RelationOrIndexNamed(schema, x.Name).(*catalog.Index).Storage
+			if in.storages[x.Storage] = id; x.Shape() != catalog.Feed {
+				continue
+			}
+			// An epoch that the index already has comes later in the file, and replaces this.
+			if err := rowstore.SetFeedEpoch(in.Txn, rowstore.RecordsOf(in.Database.OID), id, x.Storage); err != nil {
+				return err
 			}
 		}
 	}
+	return nil
 }
 
 // define gives the database the owner, privileges, settings and limits that it had.

@@ -30,6 +30,8 @@ func (s Session) run(step change.Step) (rows int64, err error) {
 		err = s.buildIndex(&in, step)
 	case change.StartBuild:
 		err = in.Store.StartBuild(s.Txn, step.Index)
+	case change.RenewFeed:
+		err = rowstore.SetFeedEpoch(s.Txn, rowstore.RecordsOf(s.Schema.Database()), step.Index, step.Epoch)
 	case change.SetSequence:
 		err = s.setSequence(&in, step)
 	case change.Free:

@@ -19,6 +19,8 @@ type Progress struct {
 	Version uint64
 	// Failure says why it could not apply the next, if it has tried.
 	Failure string `json:",omitzero"`
+	// Building says that the indexes of the next version may have entries already.
+	Building bool `json:",omitzero"`
 }
 
 // followers reads the followers from disk. It implements catalog.Followers,
@@ -230,13 +232,63 @@ func (s *Session) Next(ctx context.Context, txn *kv.Txn) ([]Change, error) {
 	return s.db.leader.entry(snapshot, progress.Version+1)
 }
 
+// Stage turns the transaction of Next, whose changes must all be Optional, into
+// one that only shows writers the new indexes, as being built. It returns them.
+func (s *Session) Stage(txn *kv.Txn, changes []Change) (indexes []*catalog.Index, _ error) {
+	progress, _ := s.Progress()
+	snapshot, err := txn.Latest()
+	if err != nil {
+		return nil, err
+	}
+	before, err := s.db.leader.catalog(snapshot, progress.Version)
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range s.nextRelations(changes) {
+		r = catalog.Clone(r)
+		for _, x := range r.Indexes {
+			if x.Storage != 0 && before.Index(x.OID) == nil {
+				x.Invalid, indexes = true, append(indexes, x)
+			}
+		}
+		s.next = s.next.Put(r)
+	}
+	return indexes, s.setProgress(txn, Progress{Version: progress.Version, Building: true})
+}
+
+// Complete is all that the transaction of Next has to apply once the indexes of Stage are built.
+func (s *Session) Complete(changes []Change) {
+	for _, r := range s.nextRelations(changes) {
+		s.Apply([]catalog.Root{r}, nil)
+	}
+}
+
+func (s *Session) nextRelations(changes []Change) (relations []*catalog.Relation) {
+	for _, c := range changes {
+		for _, oid := range c.Touched {
+			if r := s.next.Relation(oid); r != nil && !slices.Contains(relations, r) {
+				relations = append(relations, r)
+			}
+		}
+	}
+	return relations
+}
+
 // Fail records why the follower cannot get beyond a version, unless it has meanwhile.
 func (s *Session) Fail(ctx context.Context, txn *kv.Txn, p Progress) error {
 	if err := txn.Lock(ctx, lineageLock(s.db.oid), kv.Exclusive, kv.Wait); err != nil {
 		return err
 	}
-	if now, _ := s.Progress(); now.Version != p.Version || now == p {
+	now, _ := s.Progress()
+	if p.Building = now.Building; now.Version != p.Version {
 		return nil
+	}
+	snapshot, err := txn.Latest()
+	if err == nil {
+		s.next, err = s.db.leader.catalog(snapshot, p.Version) // without any index that was being built
+	}
+	if err != nil {
+		return err
 	}
 	return s.setProgress(txn, p)
 }

@@ -66,7 +66,7 @@ func (p *planner) finish() {
 		}
 	}
 	// Defaults draw on sequences, and foreign keys read the rows of other tables.
-	for _, phase := range []func(old, r *catalog.Relation){p.setSequence, p.fill, p.verifyForeignKeys} {
+	for _, phase := range []func(old, r *catalog.Relation){p.setSequence, p.fill, p.renewFeeds, p.verifyForeignKeys} {
 		for _, r := range relations {
 			phase(p.base.Relation(r.OID), current(p, r))
 		}
@@ -189,6 +189,14 @@ func (p *planner) free(old, r *catalog.Relation) {
 	for _, id := range old.Storages() {
 		if r == nil || !slices.Contains(r.Storages(), id) {
 			p.script.Steps = append(p.script.Steps, change.Free{Storage: id})
+		}
+	}
+}
+
+func (p *planner) renewFeeds(_, r *catalog.Relation) {
+	for _, x := range r.Indexes {
+		if p.workOn(r).inPlace && x.Storage != 0 && x.Shape() == catalog.Feed {
+			p.script.Steps = append(p.script.Steps, change.RenewFeed{Index: x.Storage, Epoch: must(p.host.NewStorage())})
 		}
 	}
 }
