@@ -131,6 +131,8 @@ type Error struct {
 	Where    string
 
 	Schema, Table, Column, DataType, Constraint string
+	// Routine is the server function that failed, by which drivers know some errors.
+	Routine string
 }
 
 func (e *Error) Error() string { return e.Message + " (SQLSTATE " + e.Code + ")" }

@@ -139,6 +139,7 @@ func (c *Conn) report(kind byte, e *Error) {
 		{'S', severity}, {'V', severity}, {'C', e.Code}, {'M', e.Message}, {'D', e.Detail}, {'H', e.Hint},
 		{'P', position}, {'W', e.Where}, {'s', e.Schema}, {'t', e.Table}, {'c', e.Column}, {'d', e.DataType},
 		{'n', e.Constraint},
+		{'R', e.Routine},
 	} {
 		if field.value != "" || field.code == 'M' {
 			c.out = append(c.out, field.code)

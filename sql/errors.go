@@ -67,6 +67,7 @@ func wireError(e *pgerror.Error) *pgwire.Error {
 	return &pgwire.Error{
 		Severity: e.Severity, Code: string(e.Code), Message: e.Message, Detail: e.Detail, Hint: e.Hint, Where: e.Where,
 		Schema: e.Schema, Table: e.Table, Column: e.Column, DataType: e.DataType, Constraint: e.Constraint,
+		Routine: sourceRoutine(e),
 	}
 }
 
@@ -115,3 +116,15 @@ func (s *session) warn(code pgerror.Code, format string, args ...any) {
 
 // codeWarning is the SQLSTATE of a warning that has no more exact one.
 const codeWarning pgerror.Code = "01000"
+
+// sourceRoutine returns PostgreSQL's name for where it raises the errors that
+// drivers answer by preparing a statement again.
+func sourceRoutine(e *pgerror.Error) string {
+	switch {
+	case e.Code == pgerror.InvalidSQLStatementName:
+		return "FetchPreparedStatement"
+	case e.Message == resultTypeMessage:
+		return "RevalidateCachedQuery"
+	}
+	return ""
+}

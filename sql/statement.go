@@ -112,8 +112,10 @@ func (s *session) compile(st *statement) (*compiled, error) {
 
 func (c *compiled) outdated() bool { return c.Query != nil && c.Query.Outdated() }
 
+const resultTypeMessage = "cached plan must not change result type"
+
 func resultTypeChanged() error {
-	return pgerror.New(pgerror.FeatureNotSupported, "cached plan must not change result type")
+	return pgerror.New(pgerror.FeatureNotSupported, resultTypeMessage)
 }
 
 func sameColumn(a, b plan.Output) bool {

@@ -118,6 +118,9 @@ func (c Context) StoredExpr(text string, tables ...*tree.Table) (*tree.Expr, err
 	return c.binder().StoredExpr(text, bind.Over(tables...))
 }
 
+// Body binds, for printing, the statements of a routine that was written as RETURN or BEGIN ATOMIC.
+func (c Context) Body(r *catalog.Routine) ([]tree.Statement, error) { return c.binder().StoredBody(r) }
+
 // View binds the definition of a view or a materialized view.
 func (c Context) View(r *catalog.Relation) (*tree.Query, error) { return c.binder().View(r) }
 

@@ -2,7 +2,6 @@ package deparse
 
 import (
 	"cmp"
-	"strconv"
 
 	"github.com/sqld/sqld/sql/internal/collation"
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -76,7 +75,7 @@ func (w *writer) expr(e *tree.Expr, implicit casts) {
 	case tree.Default:
 		w.put("DEFAULT")
 	case tree.Param:
-		w.put("$", strconv.Itoa(op.Index+1))
+		w.param(op.Index)
 	case tree.Call:
 		w.call(e, op)
 	case tree.Case:

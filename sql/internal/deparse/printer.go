@@ -57,6 +57,8 @@ type writer struct {
 	Printer
 	text   []byte
 	indent int
+	// routine is the one whose body is being printed, if any.
+	routine *catalog.Routine
 	// taken has the names of the sources in scope.
 	taken   []string
 	sources map[tree.Source]string

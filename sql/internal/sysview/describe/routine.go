@@ -80,15 +80,16 @@ func (w Writer) result(r *catalog.Routine) string {
 }
 
 func (w Writer) atomicBody(r *catalog.Routine) string {
-	switch {
-	case !r.Atomic:
+	if !r.Atomic {
 		return ""
-	case r.Return:
-		return "RETURN " + strings.TrimSpace(strings.TrimPrefix(strings.TrimSpace(r.Body), "SELECT"))
-	case strings.TrimSpace(r.Body) == "":
-		return "BEGIN ATOMIC\nEND"
 	}
-	return "BEGIN ATOMIC\n " + strings.TrimSuffix(strings.TrimSpace(r.Body), ";") + ";\nEND"
+	statements, err := w.Session().Binder().Body(r)
+	if w.Check(err); err != nil {
+		return ""
+	}
+	p := w.print
+	p.Indent = !r.Return
+	return p.Body(r, statements)
 }
 
 func (w Writer) routine(r *catalog.Routine) string {

@@ -25,8 +25,9 @@ func init() {
 		if t.Kind == types.KindBase && !t.IsArray() {
 			subject = t
 		}
+		input := Choose(subject.Kind == types.KindPseudo, "(cstring, oid, int4) T", "(cstring) T")
 		for _, support := range [...][2]string{
-			{"typinput", "(cstring) T"}, {"typoutput", "(T) cstring"}, {"typreceive", "(internal) T"}, {"typsend", "(T) bytea"},
+			{"typinput", input}, {"typoutput", "(T) cstring"}, {"typreceive", "(internal) T"}, {"typsend", "(T) bytea"},
 			{"typmodin", "(internal) int4"}, {"typmodout", "(int4) cstring"}, {"typsubscript", "(internal) internal"},
 		} {
 			if name := supportName(t, support[0]); name != "" && len(fn.Functions(name)) == 0 {

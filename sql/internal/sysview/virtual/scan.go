@@ -30,6 +30,7 @@ type Binder interface {
 	Table(*catalog.Relation) (*tree.Table, error)
 	StoredExpr(text string, tables ...*tree.Table) (*tree.Expr, error)
 	View(*catalog.Relation) (*tree.Query, error)
+	Body(*catalog.Routine) ([]tree.Statement, error)
 	Rules(*catalog.Relation) (*tree.Rules, error)
 	DomainChecks(*catalog.Type) (value *tree.Column, checks []tree.Check, err error)
 	// Updatable reports whether writes can go through a view with this definition.

@@ -92,7 +92,10 @@ func (b *Binder) invocation(n *pg.FuncCall) *invocation {
 		} else if len(in.names) > 0 {
 			b.fail(locate(node), pgerror.SyntaxError, "positional argument cannot follow named argument")
 		}
-		in.args = append(in.args, b.expr(node))
+		// JDBC marks the place of an OUT parameter with a parameter of type void.
+		if e := b.expr(node); node.GetParamRef() == nil || !e.Type.Is(types.Void) || len(in.names) > 0 || n.AggWithinGroup {
+			in.args = append(in.args, e)
+		}
 	}
 	return in
 }

@@ -64,6 +64,24 @@ func (b *Binder) StoredQuery(text string) (*tree.Query, error) {
 	})
 }
 
+// StoredBody binds, for printing, the statements of a routine that was written as RETURN or BEGIN ATOMIC.
+func (b *Binder) StoredBody(r *catalog.Routine) ([]tree.Statement, error) {
+	return guard(b, func() (bound []tree.Statement) {
+		defer b.enterStored(false)()
+		b.inputs.AsWritten, b.params = true, r.InputTypes()
+		statements, err := parser.Parse(r.Body)
+		b.raise(err, nowhere)
+		for _, s := range statements {
+			if s.Node.GetSelectStmt() != nil {
+				bound = append(bound, b.subquery(s.Node))
+			} else {
+				bound = append(bound, b.write(s.Node))
+			}
+		}
+		return bound
+	})
+}
+
 // View binds the definition of a view or a materialized view, with its owner's rights.
 func (b *Binder) View(r *catalog.Relation) (*tree.Query, error) {
 	return guard(b, func() *tree.Query { return b.view(r) })

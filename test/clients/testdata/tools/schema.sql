@@ -28,6 +28,7 @@ CREATE VIEW shop.spending AS
 CREATE MATERIALIZED VIEW shop.busy AS SELECT day, count(*) FROM shop.visit GROUP BY day;
 CREATE FUNCTION shop.tidy() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN NEW.email := lower(NEW.email); RETURN NEW; END $$;
 CREATE FUNCTION shop.taxed(net numeric, rate numeric DEFAULT 0.2) RETURNS numeric LANGUAGE sql IMMUTABLE RETURN net * (1 + rate);
+CREATE FUNCTION shop.greet(who text) RETURNS bigint LANGUAGE sql BEGIN ATOMIC UPDATE shop.customer SET tags = DEFAULT WHERE email = who; SELECT count(*) FROM shop.customer; END;
 CREATE TRIGGER tidy BEFORE INSERT OR UPDATE OF email ON shop.customer FOR EACH ROW WHEN (NEW.email <> '') EXECUTE FUNCTION shop.tidy();
 COMMENT ON TABLE shop.customer IS 'who buys';
 COMMENT ON COLUMN shop.customer.email IS 'where to write';
