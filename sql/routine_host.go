@@ -167,10 +167,13 @@ func (h routineHost) MoveCursor(name string, direction pg.FetchDirection, n int6
 	return count, p.columns, err
 }
 
-func (h routineHost) HoldCursor(name string) {
-	if p := h.s.findPortal(name); p != nil {
-		p.holdable = true
+func (h routineHost) HoldCursor(name string) error {
+	p, err := h.s.findCursor(name)
+	if err == nil {
+		err = h.s.materialize(&p.result)
+		p.holdable, p.held = err == nil, err == nil
 	}
+	return err
 }
 
 func (h routineHost) CloseCursor(name string) error {

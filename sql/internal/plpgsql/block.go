@@ -99,5 +99,12 @@ func (f *frame) endTransaction(e *syntax.EndTransaction) error {
 	case f.subtransactions > 0:
 		return pgerror.New(pgerror.InvalidTransactionTermination, "cannot end a transaction while a subtransaction is active")
 	}
+	for _, caller := range f.function.interpreter.stack {
+		for _, hold := range caller.pinned {
+			if err := hold(); err != nil {
+				return err
+			}
+		}
+	}
 	return f.EndTransaction(e.Commit, e.Chain)
 }

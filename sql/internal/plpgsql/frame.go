@@ -27,6 +27,8 @@ type frame struct {
 	handling *pgerror.Error
 	// subtransactions counts the blocks with handlers that have been entered.
 	subtransactions int
+	// pinned has, for each running loop over rows, what makes them outlive the transaction.
+	pinned []func() error
 
 	// statement and running are what the frame is doing, and placed is the
 	// latest error whose context says so.

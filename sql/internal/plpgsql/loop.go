@@ -1,6 +1,8 @@
 package plpgsql
 
 import (
+	"cmp"
+
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -110,8 +112,9 @@ func (f *frame) loopOverRows(l *syntax.Loop) (flow, error) {
 	if r.Columns() == nil {
 		return onward, pgerror.New(pgerror.InvalidCursorDefinition, "cannot open a query that returns no rows as cursor")
 	}
-	// A write must not be left half done, nor a snapshot be read after its transaction.
-	if planned != nil && planned.Query != nil && (planned.Query.Write != nil || f.MayCommit && f.function.body.EndsTransactions) {
+	defer f.pin(r.Materialize)()
+	// A write must not be left half done.
+	if planned != nil && planned.Query != nil && planned.Query.Write != nil {
 		if err := r.Materialize(); err != nil {
 			return onward, err
 		}
@@ -142,20 +145,22 @@ func (f *frame) loopOverCursor(l *syntax.Loop) (flow, error) {
 	}
 	f.running = ""
 	name := f.values[variable.Slot].Text()
-	if f.MayCommit && f.function.body.EndsTransactions {
-		f.HoldCursor(name)
-	}
+	defer f.pin(func() error { return f.HoldCursor(name) })()
 	ending, err := f.repeat(l, func() (bool, error) {
 		count, err := f.fetchInto(l.Targets, name, pg.FetchDirection_FETCH_FORWARD, 1)
 		return count > 0, err
 	})
-	if err != nil {
-		return onward, err
-	}
 	if unnamed {
 		f.values[variable.Slot] = types.Null
 	}
-	return ending, f.CloseCursor(name)
+	// A cursor that has been held would outlive the error too.
+	return ending, cmp.Or(err, f.CloseCursor(name))
+}
+
+// pin has hold called before any transaction ends, until unpin is.
+func (f *frame) pin(hold func() error) (unpin func()) {
+	f.pinned = append(f.pinned, hold)
+	return func() { f.pinned = f.pinned[:len(f.pinned)-1] }
 }
 
 func (f *frame) loopOverArray(l *syntax.Loop) (flow, error) {

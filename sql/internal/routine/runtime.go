@@ -2,6 +2,7 @@ package routine
 
 import (
 	"encoding/binary"
+	"runtime"
 	"slices"
 
 	"github.com/sqld/sqld/sql/exec"
@@ -16,6 +17,13 @@ import (
 
 // maxDepth bounds how deeply routines call each other.
 const maxDepth = 1500
+
+// Each call may nest blocks and expressions of its own, and Go ends the process
+// if a stack overflows. So its frames are counted too, at every few levels.
+const (
+	maxFrames  = 100_000
+	countEvery = 32
+)
 
 // Runtime implements exec.Routines.
 type Runtime struct {
@@ -181,7 +189,7 @@ func (r *Runtime) call(f *fn.Function, c *spi.Call) (types.Value, error) {
 }
 
 func (r *Runtime) run(c *spi.Call) (types.Value, error) {
-	if r.depth == maxDepth {
+	if r.tooDeep() {
 		return types.Null, pgerror.TooDeep()
 	}
 	if err := c.Inputs.Env.Interrupted(); err != nil {
@@ -195,6 +203,10 @@ func (r *Runtime) run(c *spi.Call) (types.Value, error) {
 		return types.Null, err
 	}
 	return b.Run(c)
+}
+
+func (r *Runtime) tooDeep() bool {
+	return r.depth == maxDepth || r.depth%countEvery == countEvery-1 && runtime.Callers(maxFrames, make([]uintptr, 1)) > 0
 }
 
 func (r *Runtime) bodyOf(c *spi.Call) (b body, err error) {

@@ -1,9 +1,11 @@
 package rowstore
 
-// arena holds the strings of decoded values. A chunk is only appended to and
-// never reused, so the values stay valid for as long as anything refers to them.
+// arena holds the strings of decoded values. Unless they are discarded, their
+// room is never reused, so the values stay valid for as long as anything refers to them.
 type arena struct {
 	chunk []byte
+	// kept is how much of chunk discard leaves.
+	kept int
 }
 
 // Chunks start small, since most statements read a single row.
@@ -18,9 +20,16 @@ func (a *arena) copy(b []byte) []byte {
 		if len(b) > maxChunk/4 {
 			return append(make([]byte, 0, len(b)), b...)
 		}
+		a.kept = 0
 		a.chunk = make([]byte, 0, max(len(b), minChunk, min(2*cap(a.chunk), maxChunk)))
 	}
 	start := len(a.chunk)
 	a.chunk = append(a.chunk, b...)
 	return a.chunk[start:len(a.chunk):len(a.chunk)]
 }
+
+// keep makes the values copied so far permanent.
+func (a *arena) keep() { a.kept = len(a.chunk) }
+
+// discard takes back the room of the values copied since keep.
+func (a *arena) discard() { a.chunk = a.chunk[:a.kept] }

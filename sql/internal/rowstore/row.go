@@ -7,6 +7,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/decimal"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -92,8 +93,10 @@ type recordDecoder struct {
 }
 
 type wantedField struct {
-	typ     *types.Type // nil if the column is not wanted
-	layout  types.Layout
+	typ    *types.Type // nil if the column is not wanted
+	layout types.Layout
+	// numeric values keep none of their bytes, which then need no copy.
+	numeric bool
 	slot    int
 	missing types.Value
 }
@@ -110,7 +113,7 @@ func newRecordDecoder(columns []*catalog.Column, ids []int) recordDecoder {
 			d.fields = append(d.fields, make([]wantedField, id+1-len(d.fields))...)
 		}
 		c := columns[id-1]
-		d.fields[id] = wantedField{typ: c.Type, layout: c.Type.Layout(), slot: slot, missing: c.Missing}
+		d.fields[id] = wantedField{typ: c.Type, layout: c.Type.Layout(), numeric: c.Type.Underlying().Is(types.Numeric), slot: slot, missing: c.Missing}
 	}
 	for id, f := range d.fields {
 		if f.typ != nil {
@@ -120,33 +123,41 @@ func newRecordDecoder(columns []*catalog.Column, ids []int) recordDecoder {
 	return d
 }
 
-// decode fills the wanted slots of dst. The values do not alias record.
+// decode fills the wanted slots of dst. The values do not alias record. Scans
+// spend most of their time here, so the short varints are read in line.
 func (d *recordDecoder) decode(dst []types.Value, record []byte, mem *arena) error {
 	wanted, highest := d.wanted, 0
 	for pos := 0; pos < len(record) && len(wanted) > 0; {
-		var tag, word uint64
-		if tag, pos = uvarint(record, pos); pos < 0 || pos >= len(record) {
+		tag := uint64(record[pos])
+		if pos++; tag >= 0x80 {
+			tag, pos = longUvarint(record, pos-1)
+		}
+		if pos < 0 || pos >= len(record) {
 			return errDamagedRow()
 		}
-		start := pos
-		wire := protowire.Type(tag & 7)
-		switch wire {
-		case protowire.VarintType:
-			word, pos = uvarint(record, pos)
-		case protowire.BytesType:
-			if word, start = uvarint(record, pos); start < 0 || word > uint64(len(record)) {
-				return errDamagedRow()
-			}
-			pos = start + int(word)
-		case protowire.Fixed64Type:
+		wire, word, start := protowire.Type(tag&7), uint64(record[pos]), pos
+		switch {
+		case wire == protowire.Fixed64Type:
 			pos += 8
+		case word < 0x80:
+			pos++
+		case pos+1 < len(record) && record[pos+1] < 0x80:
+			word, pos = word&0x7F|uint64(record[pos+1])<<7, pos+2
+		case pos+2 < len(record) && record[pos+2] < 0x80:
+			word, pos = word&0x7F|uint64(record[pos+1]&0x7F)<<7|uint64(record[pos+2])<<14, pos+3
 		default:
+			word, pos = longUvarint(record, pos)
+		}
+		if wire == protowire.BytesType && pos >= 0 {
+			start, pos = pos, pos+int(min(word, uint64(len(record))))
+		}
+		if pos < 0 || pos > len(record) || wire > protowire.BytesType {
 			return errDamagedRow()
 		}
-		if pos < 0 || pos > len(record) {
-			return errDamagedRow()
+		if highest = int(tag >> 3); highest < wanted[0] {
+			continue
 		}
-		if highest = int(tag >> 3); highest == highestColumnField {
+		if highest == highestColumnField {
 			highest = int(word)
 			break
 		}
@@ -162,6 +173,11 @@ func (d *recordDecoder) decode(dst []types.Value, record []byte, mem *arena) err
 			dst[f.slot] = types.NewInt(protowire.DecodeZigZag(word))
 		case f.layout == types.LayoutBytes && wire == protowire.BytesType:
 			dst[f.slot] = types.NewBytes(mem.copy(record[start:pos]))
+		case f.numeric && wire == protowire.BytesType:
+			number, ok := decimal.Load(record[start:pos])
+			if dst[f.slot] = number.Value(); !ok {
+				return f.typ.Corrupt()
+			}
 		case f.layout == types.LayoutFloat && wire == protowire.Fixed64Type:
 			dst[f.slot] = types.NewFloat(math.Float64frombits(binary.LittleEndian.Uint64(record[start:])))
 		case f.layout == types.LayoutCustom && wire == protowire.BytesType:
@@ -183,15 +199,8 @@ func (d *recordDecoder) decode(dst []types.Value, record []byte, mem *arena) err
 	return nil
 }
 
-// uvarint returns the varint at b[pos] and the position after it, which is
+// longUvarint returns the varint at b[pos] and the position after it, which is
 // negative if there is none.
-func uvarint(b []byte, pos int) (uint64, int) {
-	if c := b[pos]; c < 0x80 {
-		return uint64(c), pos + 1
-	}
-	return longUvarint(b, pos)
-}
-
 func longUvarint(b []byte, pos int) (uint64, int) {
 	v, n := protowire.ConsumeVarint(b[pos:])
 	if n < 0 {

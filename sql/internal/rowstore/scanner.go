@@ -80,9 +80,13 @@ func (s *Scanner) Next(dst []types.Value) (bool, error) {
 			return false, err
 		}
 	}
+	s.projection.mem.keep()
 	err := s.projection.from(s.cursor, dst)
 	return err == nil, err
 }
+
+// Discard promises that nothing holds a value of the latest row, whose memory is then used again.
+func (s *Scanner) Discard() { s.projection.mem.discard() }
 
 // Close lets go of the transaction.
 func (s *Scanner) Close() {

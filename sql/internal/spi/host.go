@@ -34,8 +34,8 @@ type Host interface {
 	NewCursorName() string
 	// MoveCursor does what FETCH does, and gives each row to visit unless that is nil.
 	MoveCursor(name string, direction pg.FetchDirection, n int64, visit func([]types.Value) error) (count int64, columns []plan.Output, err error)
-	// HoldCursor makes a cursor outlive a commit.
-	HoldCursor(name string)
+	// HoldCursor makes a cursor outlive its transaction, however that ends.
+	HoldCursor(name string) error
 	CloseCursor(name string) error
 
 	// Condition returns any error as one with a SQLSTATE.

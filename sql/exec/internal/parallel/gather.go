@@ -53,7 +53,6 @@ type Gather struct {
 type crew struct {
 	env   *types.Env
 	parts chan *part
-	spare chan *chunk
 	done  sync.WaitGroup
 	// stop is closed when the rows are no longer wanted.
 	stop    chan struct{}
@@ -73,7 +72,7 @@ func NewGather(ctx *run.Context, build func(*run.Context) Pipeline) *Gather {
 func (g *Gather) Start(workers int, splitter *kv.Splitter) bool {
 	g.Close()
 	g.workers = slices.DeleteFunc(g.workers, func(w *worker) bool { return w.failed })
-	c := &crew{env: g.ctx.Env, parts: make(chan *part, workers*partsAhead), spare: make(chan *chunk, chunksAhead), stop: make(chan struct{})}
+	c := &crew{env: g.ctx.Env, parts: make(chan *part, workers*partsAhead), stop: make(chan struct{})}
 	g.crew, g.splitter = c, splitter
 	for i := range workers {
 		if i == len(g.workers) {
@@ -130,10 +129,7 @@ func (g *Gather) Next() (run.Row, bool, error) {
 
 func (g *Gather) nextChunk() (bool, error) {
 	if g.current != nil {
-		select {
-		case g.crew.spare <- g.current:
-		default:
-		}
+		spareChunks.Put(g.current)
 	}
 	for g.current, g.position = nil, 0; len(g.queue) > 0; {
 		if c, ok := <-g.queue[0].chunks; ok {
@@ -177,16 +173,6 @@ func (c *crew) Interrupted() error {
 		return errStopped
 	}
 	return c.env.Interrupted()
-}
-
-func (c *crew) newChunk() *chunk {
-	select {
-	case used := <-c.spare:
-		*used = chunk{values: used.values[:0]}
-		return used
-	default:
-		return new(chunk)
-	}
 }
 
 func (c *crew) send(p *part, rows *chunk) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"sync"
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/exec/internal/run"
@@ -42,6 +43,14 @@ type chunk struct {
 	err         error
 }
 
+var spareChunks = sync.Pool{New: func() any { return new(chunk) }}
+
+func newChunk() *chunk {
+	c := spareChunks.Get().(*chunk)
+	*c = chunk{values: c.values[:0]}
+	return c
+}
+
 // part is a range to scan. Its channel is closed after its last chunk.
 type part struct {
 	keys   kv.Range
@@ -74,12 +83,12 @@ func (w *worker) scan(c *crew, p *part) (err error) {
 		return cmp.Or(err, errStopped)
 	}
 	w.Aim(&p.keys)
-	out, size := c.newChunk(), 0
+	out, size := newChunk(), 0
 	err = run.Each(w.Root, func(row run.Row) error {
 		out.values, out.rows, size = append(out.values, row...), out.rows+1, size+spool.RowSize(row)
 		if len(out.values) >= chunkValues || size >= chunkBytes {
 			c.send(p, out)
-			out, size = c.newChunk(), 0
+			out, size = newChunk(), 0
 		}
 		return nil
 	})

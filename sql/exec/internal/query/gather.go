@@ -16,10 +16,10 @@ import (
 // Costs are in the optimizer's unit, which is about one row scanned.
 const (
 	// minParallelCost is the least work that pays for starting workers.
-	minParallelCost = 30_000
+	minParallelCost = 8_000
 	// partCost is the work of one part, and minParts the fewest parts.
 	partCost = 16_000
-	minParts = 8
+	minParts = 4
 	// minReduction is by how much a stage must shrink a part's rows to be run by the workers.
 	minReduction = 8
 )

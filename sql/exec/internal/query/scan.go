@@ -1,10 +1,13 @@
 package query
 
 import (
+	"strings"
+
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/exec/internal/eval"
 	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/rowstore"
@@ -17,7 +20,9 @@ type scan struct {
 	scanner *rowstore.Scanner
 	span    span
 	filter  eval.Test
-	out     run.Row
+	// discards says that the filter keeps no value of a row that it rejects.
+	discards bool
+	out      run.Row
 }
 
 func newScan(s *eval.Scope, n *plan.Scan) run.Operator {
@@ -32,7 +37,7 @@ func newScan(s *eval.Scope, n *plan.Scan) run.Operator {
 	}
 	scanner := rowstore.NewScanner(stored(n))
 	scanner.Interrupted = func() error { return ctx.Env.Interrupted() }
-	return &scan{ctx, scanner, newSpan(s, &n.Span), test, out}
+	return &scan{ctx, scanner, newSpan(s, &n.Span), test, !n.Filter.Contains(mayKeepValue), out}
 }
 
 func checkPopulated(r *catalog.Relation) error {
@@ -75,7 +80,28 @@ func (s *scan) Next() (run.Row, bool, error) {
 		if holds, err := s.filter.Holds(s.out); holds || err != nil {
 			return s.out, true, err
 		}
+		if s.discards {
+			s.scanner.Discard()
+		}
 	}
+}
+
+// mayKeepValue is false for the operations that are known to forget the columns that they read.
+func mayKeepValue(e *tree.Expr) bool {
+	switch op := e.Op.(type) {
+	case *tree.Column, *tree.Const, tree.Param, plan.Invariant, tree.And, tree.Or, tree.Not, tree.IsNull, tree.IsBool, tree.Collate:
+		return false
+	case tree.Cast:
+		return op.Method != tree.Relabel && e.Contains(isColumn)
+	case tree.Quantified:
+		return op.Operator.Comparison == fn.NotComparison || e.Args[1].Contains(isColumn)
+	case tree.Call:
+		if o := op.Operator; o != nil && op.Func.Body.Scalar != nil {
+			isLike := strings.Contains(o.Name, "~~") && len(e.Args) == 2 && !e.Args[1].Contains(isColumn)
+			return o.Comparison == fn.NotComparison && !isLike && e.Contains(isColumn)
+		}
+	}
+	return e.Contains(isColumn)
 }
 
 func (s *scan) aim(part *kv.Range) { s.span.part = part }

@@ -29,6 +29,10 @@ type keys struct {
 }
 
 func (k *keys) add(key []byte) {
+	if n := len(k.entries); n == cap(k.entries) {
+		// Doubling copies far less than append's own growth.
+		k.entries, k.ends, k.tails = slices.Grow(k.entries, n), slices.Grow(k.ends, n), slices.Grow(k.tails, len(k.tails))
+	}
 	var prefix [prefixBytes]byte
 	k.tails = append(k.tails, key[copy(prefix[:], key):]...)
 	k.ends = append(k.ends, len(k.tails))

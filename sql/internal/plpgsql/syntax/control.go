@@ -182,7 +182,7 @@ func (p *parser) returnAction() (kind string, _ Action) {
 
 func (p *parser) endTransaction(commit bool) *EndTransaction {
 	e := &EndTransaction{Commit: commit}
-	if p.function.EndsTransactions = true; p.accept("and") {
+	if p.accept("and") {
 		e.Chain = !p.accept("no")
 		p.expect("chain")
 	}

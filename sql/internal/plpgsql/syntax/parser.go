@@ -106,7 +106,7 @@ func (p *parser) enter(label string, loop bool) (leave func()) {
 }
 
 func (p *parser) newVariable(name string, t *types.Type) *Variable {
-	v := &Variable{Name: name, Slot: len(p.function.Variables), Line: p.peek(0).line, Type: t}
+	v := &Variable{Name: name, Slot: len(p.function.Variables), Type: t}
 	p.function.Variables = append(p.function.Variables, v)
 	return v
 }
@@ -122,11 +122,7 @@ func (p *parser) sql(text string) *SQL {
 	return q
 }
 
-func (p *parser) selectOf(expression string) *SQL {
-	q := p.sql("SELECT " + expression)
-	q.Expression = expression
-	return q
-}
+func (p *parser) selectOf(expression string) *SQL { return p.sql("SELECT " + expression) }
 
 // required is until, for text that must not be empty.
 func (p *parser) required(stops ...string) string {
@@ -294,7 +290,6 @@ func (p *parser) action() (kind string, _ Action) {
 		return "PERFORM", &Execute{Source: Source{Static: p.sql("SELECT " + p.until(";"))}, Discard: true}
 	case "call", "do":
 		p.until(";")
-		p.function.EndsTransactions = true
 		return strings.ToUpper(word), &Call{Statement: p.sql(p.since(first))}
 	case "commit", "rollback":
 		return strings.ToUpper(word), p.endTransaction(word == "commit")

@@ -16,15 +16,13 @@ type Function struct {
 	Queries   []*SQL
 	// Conflict decides between a variable and a column.
 	Conflict tree.Conflict
-	// EndsTransactions says that the body has a COMMIT, a ROLLBACK, a CALL or a DO.
-	EndsTransactions bool
 }
 
 // Variable is a variable or a parameter. One of type record takes the type of
 // each row that it is assigned.
 type Variable struct {
 	Name              string
-	Slot, Line        int
+	Slot              int
 	Type              *types.Type
 	Constant, NotNull bool
 	Default           *SQL
@@ -54,8 +52,6 @@ type SQL struct {
 	ID    int
 	Text  string
 	Scope *Scope
-	// Expression is the text as written, if that was not a whole statement.
-	Expression string
 	// Assigns says that Text has the form that tree.Inputs.Assign describes.
 	Assigns bool
 }
