@@ -56,9 +56,10 @@ func openBunches(snap kv.Snapshot, prefix []byte) bunches {
 	return bunches{openLevel(snap, prefix, 0, true), openLevel(snap, prefix, 0, false)}
 }
 
-// aim points ahead at the bunches that may have keys from begin up to end.
-func (b bunches) aim(begin, end []byte) error {
-	if b.back.aim(nil, append(slices.Clip(begin), 0)); b.back.it.Next() {
+// aim points ahead at the bunches that may have keys from begin up to end. The
+// first of them is known not to start before floor.
+func (b bunches) aim(floor, begin, end []byte) error {
+	if b.back.aim(floor, append(slices.Clip(begin), 0)); b.back.it.Next() {
 		begin = b.back.key()
 	}
 	b.ahead.aim(begin, end)
@@ -116,7 +117,8 @@ func (w *bunchWriter) apply(key, value []byte, present bool) error {
 }
 
 func (w *bunchWriter) openBunch(key []byte) error {
-	if err := w.aim(key, lastKey); err != nil {
+	// Without a floor, each search would step back over all that has been written so far.
+	if err := w.aim(w.limit, key, lastKey); err != nil {
 		return err
 	}
 	it := w.ahead.it

@@ -61,7 +61,7 @@ func (p *Postings) Open(s Store, snap kv.Snapshot, r Range, opts ScanOptions) {
 }
 
 func (p *Postings) restart() {
-	p.err = p.bunches.aim(p.bounds.Begin, p.bounds.End)
+	p.err = p.bunches.aim(nil, p.bounds.Begin, p.bounds.End)
 	p.notes.aim(p.bounds.Begin, p.bounds.End)
 	p.stored.rest, p.needStored, p.needNote = nil, true, true
 }
