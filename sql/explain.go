@@ -70,16 +70,14 @@ func explainColumns(n *pg.ExplainStmt) ([]plan.Output, error) {
 }
 
 // explained returns the query or the write whose plan EXPLAIN shows, and its parameters.
-func (s *session) explained(st *statement, node *pg.Node, analyze bool, params []types.Value) (*statement, []types.Value, error) {
+func (s *session) explained(st *statement, node *pg.Node, params []types.Value) (*statement, []types.Value, error) {
 	switch n := node.Node.(type) {
 	case *pg.Node_ExecuteStmt:
 		return s.bindExecute(n.ExecuteStmt, params)
 	case *pg.Node_DeclareCursorStmt:
 		return st.nested(node).nested(n.DeclareCursorStmt.Query), params, nil
 	case *pg.Node_CreateTableAsStmt:
-		if !analyze {
-			return s.explained(st.nested(node), n.CreateTableAsStmt.Query, analyze, params)
-		}
+		return s.explained(st.nested(node), n.CreateTableAsStmt.Query, params)
 	}
 	return st.nested(node), params, nil
 }
@@ -89,8 +87,8 @@ func (s *session) explain(st *statement, n *pg.ExplainStmt, params []types.Value
 	if err != nil {
 		return result{}, err
 	}
-	started := time.Now()
-	target, params, err := s.explained(st, n.Query, analyze, params)
+	started, outer := time.Now(), params
+	target, params, err := s.explained(st, n.Query, params)
 	if err != nil {
 		return result{}, err
 	}
@@ -102,7 +100,12 @@ func (s *session) explain(st *statement, n *pg.ExplainStmt, params []types.Value
 		return result{}, err
 	}
 	if o.Planning = time.Since(started); analyze {
-		if o.Actual, err = s.measure(c, target.arguments(params)); err != nil {
+		if n.Query.GetCreateTableAsStmt() != nil { // only the whole is timed
+			_, err = s.change(st.nested(n.Query), outer)
+		} else {
+			o.Actual, err = s.measure(c, target.arguments(params))
+		}
+		if err != nil {
 			return result{}, err
 		}
 		o.Execution = time.Since(started) - o.Planning

@@ -182,7 +182,7 @@ func (s *session) activityRecords() (records []record) {
 		if role := cluster.Role(other.login); role != nil {
 			rec["usename"] = types.NewText(role.Name)
 		}
-		if records = append(records, rec); !s.Rights().ActsAs(other.login) {
+		if records = append(records, rec); !s.Rights().ActsAs(other.login) && !s.Rights().ActsAs(catalog.ReadAllStatsRole) {
 			continue
 		}
 		maps.Copy(rec, record{

@@ -116,6 +116,12 @@ func (e *editor) linkSlot(s slot) {
 	if t := e.to.Type(old.OID); t != nil {
 		*s.typ = t.WithMod(old.Mod).WithCollation(old.Collation)
 	}
+	// A row knows its fields, so it is read again as a value of the new type.
+	if s.value != nil && !s.value.IsNull() {
+		if v, err := (*s.typ).Load(old.Store(nil, *s.value)); err == nil {
+			*s.value = v
+		}
+	}
 }
 
 func (e *editor) build(root Root) {

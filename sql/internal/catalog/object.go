@@ -14,16 +14,19 @@ const (
 	// Public stands for every role, as the grantee of a privilege.
 	Public OID = 0
 
-	BootstrapRole     OID = 10
-	PgCatalog         OID = types.CatalogSchema
-	TempSchema        OID = 98 // holds the temporary objects of whichever session looks
-	PublicSchema      OID = 2200
-	DatabaseOwnerRole OID = 6171 // pg_database_owner
-	ReadAllDataRole   OID = 6181 // pg_read_all_data
-	WriteAllDataRole  OID = 6182 // pg_write_all_data
-	SignalBackendRole OID = 4200 // pg_signal_backend
-	InformationSchema OID = 13000
-	SqldSchema        OID = 15000
+	BootstrapRole       OID = 10
+	PgCatalog           OID = types.CatalogSchema
+	TempSchema          OID = 98 // holds the temporary objects of whichever session looks
+	PublicSchema        OID = 2200
+	DatabaseOwnerRole   OID = 6171 // pg_database_owner
+	ReadAllDataRole     OID = 6181 // pg_read_all_data
+	WriteAllDataRole    OID = 6182 // pg_write_all_data
+	SignalBackendRole   OID = 4200 // pg_signal_backend
+	ReadAllStatsRole    OID = 3375 // pg_read_all_stats
+	readAllSettingsRole OID = 3374 // pg_read_all_settings, which is everyone's right here
+	monitorRole         OID = 3373 // pg_monitor
+	InformationSchema   OID = 13000
+	SqldSchema          OID = 15000
 
 	// FirstUserOID is the lowest OID of an object that a statement creates.
 	FirstUserOID = types.FirstUserOID

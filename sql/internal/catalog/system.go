@@ -86,8 +86,12 @@ func systemObjects() []Root {
 		acl := SchemaACL.Default(BootstrapRole).With(Grant{Grantee: Public, Grantor: BootstrapRole, Privileges: public})
 		return &Schema{Header{OID: oid, Name: name, Owner: BootstrapRole, ACL: acl, Comment: comment}}
 	}
-	role := func(oid OID, name string) Root {
-		return &Role{Header: Header{OID: oid, Name: name}, Inherit: true, ConnectionLimit: -1}
+	role := func(oid OID, name string, groups ...OID) Root {
+		r := &Role{Header: Header{OID: oid, Name: name}, Inherit: true, ConnectionLimit: -1}
+		for _, group := range groups {
+			r.MemberOf = append(r.MemberOf, Membership{Role: group, Grantor: BootstrapRole})
+		}
+		return r
 	}
 	return []Root{
 		schema(PgCatalog, "pg_catalog", "system catalog schema", Usage),
@@ -98,6 +102,9 @@ func systemObjects() []Root {
 		role(ReadAllDataRole, "pg_read_all_data"),
 		role(WriteAllDataRole, "pg_write_all_data"),
 		role(SignalBackendRole, "pg_signal_backend"),
+		role(readAllSettingsRole, "pg_read_all_settings"),
+		role(ReadAllStatsRole, "pg_read_all_stats"),
+		role(monitorRole, "pg_monitor", readAllSettingsRole, ReadAllStatsRole),
 	}
 }
 

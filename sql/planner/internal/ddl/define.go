@@ -172,6 +172,16 @@ func (p *planner) createOperator(s *pg.DefineStmt) {
 	p.put(op)
 }
 
+// alterOperator has only such hints to set.
+func (p *planner) alterOperator(s *pg.AlterOperatorStmt) {
+	p.mustOwn(p.operator(s.Opername))
+	for name := range optionsOf(s.Options) {
+		if name != "restrict" && name != "join" {
+			fail(pgerror.SyntaxError, `operator attribute "%s" cannot be changed`, name)
+		}
+	}
+}
+
 func (p *planner) checkOperatorName(schema catalog.OID, op *catalog.Operator) {
 	for _, other := range p.cat.OperatorsNamed(schema, op.Name) {
 		if sameTypes([]*types.Type{op.Left, op.Right}, []*types.Type{other.Left, other.Right}) {

@@ -58,6 +58,9 @@ func (p *planner) table(r *catalog.Relation) *tree.Table { return must(p.binder(
 
 // finish completes the script from the difference between the two catalogs.
 func (p *planner) finish() {
+	for _, oid := range slices.Compact(slices.Sorted(slices.Values(p.touched))) {
+		p.rekey(p.base.Relation(oid), p.cat.Relation(oid))
+	}
 	touched := slices.Compact(slices.Sorted(slices.Values(p.touched)))
 	var relations []*catalog.Relation
 	for _, oid := range touched {

@@ -3,6 +3,7 @@ package ddl
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -72,6 +73,16 @@ func (g granting) privileges(allowed catalog.Privileges) (all catalog.Privileges
 
 func (p *planner) grant(s *pg.GrantStmt) {
 	kind, ok := aclKinds[s.Objtype]
+	if s.Objtype == pg.ObjectType_OBJECT_LANGUAGE {
+		g := p.granting(s)
+		for _, name := range stringsOf(s.Objects) {
+			if name != "sql" && name != "plpgsql" {
+				fail(pgerror.UndefinedObject, `language "%s" does not exist`, name)
+			}
+			g.onBuiltin("language "+name, g.privileges(catalog.Usage), catalog.Usage)
+		}
+		return
+	}
 	if !ok {
 		panic(pgerror.Unsupported("a privilege on a %s", objectWord(s.Objtype)))
 	}
@@ -84,13 +95,22 @@ func (p *planner) grant(s *pg.GrantStmt) {
 	privileges := g.privileges(allowed)
 	for _, root := range targets {
 		if catalog.System().Object(root.Head().OID) != nil {
-			panic(pgerror.Unsupported("changing the privileges of built-in %s", p.describe(root)))
+			public, _ := p.cat.As(catalog.Public).Rights.Held(root)
+			g.onBuiltin(p.describe(root), privileges, public)
+			continue
 		}
 		all := catalog.ACLKindOf(root).All()
 		if len(s.Privileges) > 0 && privileges&^all != 0 && all == catalog.TableACL.All() {
 			fail(pgerror.InvalidGrantOperation, "invalid privilege type USAGE for table")
 		}
 		edit(p, root, func(root catalog.Root) { g.applyTo(root, privileges&all) })
+	}
+}
+
+// onBuiltin lets through a grant of what everyone has for good, since that needs no record.
+func (g granting) onBuiltin(what string, privileges, public catalog.Privileges) {
+	if !g.IsGrant || g.GrantOption || privileges == 0 || privileges&^public != 0 {
+		panic(pgerror.Unsupported("changing the privileges of built-in %s", what))
 	}
 }
 
@@ -109,6 +129,8 @@ func (g granting) targets() (roots []catalog.Root) {
 			roots = append(roots, r)
 		case g.Objtype == pg.ObjectType_OBJECT_TYPE && must(g.binder().Type(typeName(node))).IsArray():
 			fail(pgerror.InvalidGrantOperation, "cannot set privileges of array types")
+		case node.GetObjectWithArgs() != nil && g.function(node.GetObjectWithArgs(), g.Objtype).OID < catalog.FirstUserOID:
+			g.onBuiltin("function "+strings.Join(stringsOf(node.GetObjectWithArgs().Objname), "."), g.privileges(catalog.Execute), catalog.Execute)
 		default:
 			root := g.object(g.Objtype, node).(catalog.Root)
 			if catalog.ACLKindOf(root) != aclKinds[g.Objtype] {

@@ -248,10 +248,16 @@ func (p *planner) routine(name *pg.ObjectWithArgs, kind pg.ObjectType) *catalog.
 
 func (p *planner) operator(name *pg.ObjectWithArgs) *catalog.Operator {
 	args := p.paramTypes(name.Objargs)
+	if args[1] == nil {
+		fail(pgerror.SyntaxError, "postfix operators are not supported")
+	}
 	schema, bare := p.split(stringsOf(name.Objname))
 	for _, op := range must(p.cat.FindOperators(schema, bare)) {
 		if o := catalog.Get[*catalog.Operator](p.cat.Catalog, op.OID); o != nil && sameTypes(args, []*types.Type{o.Left, o.Right}) {
 			return o
+		}
+		if params := typesOf(op.Func.Params); sameTypes(params, args) || args[0] == nil && sameTypes(params, args[1:]) {
+			panic(pgerror.Unsupported("changing the built-in operator %s", bare))
 		}
 	}
 	panic(pgerror.New(pgerror.UndefinedFunction, "operator %s does not exist", bare))
@@ -293,6 +299,9 @@ func (p *planner) object(kind pg.ObjectType, node *pg.Node) catalog.Object {
 		ends := p.paramTypes(items)
 		if k := p.cat.Cast(ends[0].OID, ends[1].OID); k != nil {
 			return k
+		}
+		if fn.FindCast(ends[0], ends[1]) != nil {
+			panic(pgerror.Unsupported("changing a built-in cast"))
 		}
 		fail(pgerror.UndefinedObject, "cast from type %s to type %s does not exist", ends[0], ends[1])
 	case pg.ObjectType_OBJECT_SCHEMA:

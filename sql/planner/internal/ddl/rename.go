@@ -216,6 +216,9 @@ func (p *planner) comment(s *pg.CommentStmt) {
 		return
 	}
 	o := p.object(s.Objtype, s.Object)
+	if s.Objtype == pg.ObjectType_OBJECT_TYPE && catalog.KindName(o) != "type" {
+		panic(pgerror.Unsupported("a comment on the row type of a %s", catalog.KindName(o)))
+	}
 	switch o := o.(type) {
 	case *catalog.Role:
 		p.mustManage(o)

@@ -221,3 +221,33 @@ func (p *planner) rebind(r *catalog.Relation, text string, clause bind.Clause) t
 	p.cat = p.cat.ForStored()
 	return p.tableExpr(r, must(parser.ParseExpr(text)), clause)
 }
+
+// rekey rebuilds the indexes on values of a row type that has lost or retyped a
+// field. Stored values outlive that, but their keys change.
+func (p *planner) rekey(old, r *catalog.Relation) {
+	if old == nil || r == nil || r.RowType == nil || !slices.ContainsFunc(old.LiveColumns(), func(col *catalog.Column) bool {
+		now := r.Column(col.ID)
+		return now.Dropped || !now.Type.Is(col.Type) || now.Type.Collation != col.Type.Collation
+	}) {
+		return
+	}
+	affected := func(key catalog.Key) bool { return containsType(key.Type, r.RowType.Is) }
+	for _, root := range p.dependentRoots(r) {
+		table, ok := root.(*catalog.Relation)
+		if ok && table.PartitionKey != nil && slices.ContainsFunc(table.PartitionKey.Keys, affected) {
+			fail(pgerror.FeatureNotSupported, `cannot alter %s "%s" because the partition key of "%s" uses it`, catalog.KindName(r), r.Name, table.Name)
+		}
+		for part := range catalog.Parts(root) {
+			if x, ok := part.(*catalog.Index); ok && slices.ContainsFunc(x.Keys, affected) {
+				p.lockIdle(table, kv.AccessExclusive)
+				editObject(p, x, func(x *catalog.Index) { x.Storage = 0 })
+				if w := p.workOn(table); x.Clustered {
+					// The old rows are read with the new type, so that their values give the new keys.
+					old := catalog.Clone(p.base.Relation(table.OID))
+					old.Indexes = []*catalog.Index{old.ClusteredIndex()}
+					w.rewrite, w.source = true, p.table(p.cat.Put(old).Relation(table.OID))
+				}
+			}
+		}
+	}
+}

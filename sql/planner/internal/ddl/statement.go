@@ -98,6 +98,8 @@ func classify(node *pg.Node) statement {
 		return is(tag("ALTER", n.AlterFunctionStmt.Objtype), (*planner).alterRoutine, n.AlterFunctionStmt)
 	case *pg.Node_DefineStmt:
 		return is(tag("CREATE", n.DefineStmt.Kind), (*planner).define, n.DefineStmt)
+	case *pg.Node_AlterOperatorStmt:
+		return is("ALTER OPERATOR", (*planner).alterOperator, n.AlterOperatorStmt)
 	case *pg.Node_CreateCastStmt:
 		return is("CREATE CAST", (*planner).createCast, n.CreateCastStmt)
 
