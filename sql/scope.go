@@ -23,6 +23,10 @@ type view struct {
 	// The database's owner has the rights of pg_database_owner, and followers share a catalog.
 	role, owner               catalog.OID
 	searchPath, disabledRules string
+	// These decide what a literal date or time means, and a plan may hold its value.
+	timeZone      string
+	dateOrder     types.DateOrder
+	intervalStyle types.IntervalStyle
 }
 
 // scope is what a session has worked out for its present view.
@@ -46,7 +50,10 @@ func (s *session) currentScope() *scope {
 	if c == nil {
 		c = s.schema.Catalog()
 	}
-	v := view{c.ID(), s.currentRole(), s.scope.owner, s.settings.Get(setting.SearchPath).Text, s.settings.Get(setting.DisabledRules).Text}
+	v := view{
+		c.ID(), s.currentRole(), s.scope.owner, s.settings.Get(setting.SearchPath).Text, s.settings.Get(setting.DisabledRules).Text,
+		s.env.TimeZone.String(), s.env.DateOrder, s.env.IntervalStyle,
+	}
 	if v == s.scope.view && c == s.scope.resolver.Catalog {
 		return &s.scope
 	}

@@ -47,11 +47,23 @@ func (l *lowering) source(s tree.Source, nullable bool) *node {
 // wholeRow makes the row of a source NULL, and not a row of NULLs, where an outer join found no match.
 func (l *lowering) wholeRow(e *tree.Expr, s tree.Source) *tree.Expr {
 	row := e.MapArgs(l.expr)
-	grouped := slices.ContainsFunc(logical.Reads(e), func(c *tree.Column) bool { return c.Def != nil })
-	if l.present[s] == nil || grouped {
+	if l.present[s] == nil {
 		return l.Fold(row)
 	}
-	return tree.New(tree.Case{}, e.Type, l.present[s].Ref(), row, tree.NewConst(e.Type, types.Null))
+	present := l.present[s].Ref()
+	// Above a grouping, only a field that is never NULL can tell.
+	if slices.ContainsFunc(logical.Reads(e), func(c *tree.Column) bool { return c.Def != nil }) {
+		t, ok := s.(*tree.Table)
+		if !ok {
+			return row
+		}
+		i := slices.IndexFunc(t.Relation.LiveColumns(), func(c *catalog.Column) bool { return c.NotNull })
+		if i < 0 {
+			return row
+		}
+		present = tree.New(tree.IsNull{Negated: true}, types.Bool, row.Args[i])
+	}
+	return tree.New(tree.Case{}, e.Type, present, row, tree.NewConst(e.Type, types.Null))
 }
 
 func (l *lowering) rowsOf(source tree.Source, nullable bool) *node {
