@@ -82,15 +82,16 @@ func (c *Catalog) SchemaName(oid OID) string {
 }
 
 // Schemas returns every schema, by name.
-func (c *Catalog) Schemas() (schemas []*Schema) {
-	c.local.names.AscendGreaterOrEqual(nameEntry{Name: Name{Class: ClassSchema}}, func(e nameEntry) bool {
-		s, ok := e.object.(*Schema)
-		if ok {
-			schemas = append(schemas, s)
-		}
-		return ok
+func (c *Catalog) Schemas() []*Schema { return AllNamed[*Schema](c, ClassSchema) }
+
+// AllNamed returns the database's objects of one class, by schema and name.
+// Unlike All, it visits no others.
+func AllNamed[T Object](c *Catalog, class Class) (found []T) {
+	c.local.names.AscendRange(nameEntry{Name: Name{Class: class}}, nameEntry{Name: Name{Class: class + 1}}, func(e nameEntry) bool {
+		found = append(found, e.object.(T))
+		return true
 	})
-	return schemas
+	return found
 }
 
 // Len returns how many OIDs the database's objects have.

@@ -46,6 +46,17 @@ func declare(head, optional, result string, body fn.Body) []*fn.Function {
 	return overloads
 }
 
+// RegexLiteral returns the one text that a pattern matches, if it is written as ^word$ or ^(word)$.
+func RegexLiteral(pattern string) (text string, exact bool) {
+	for _, ends := range [...][2]string{{"^(", ")$"}, {"^", "$"}} {
+		text, opened := strings.CutPrefix(pattern, ends[0])
+		if text, closed := strings.CutSuffix(text, ends[1]); opened && closed && !strings.ContainsAny(text, `\^$.|?*+()[]{}`) {
+			return text, true
+		}
+	}
+	return "", false
+}
+
 func regexTest(site *fn.Site, ignoreCase bool) test {
 	c := newCompiler(site, ignoreCase)
 	return func(env *types.Env, subject, pattern string) (bool, error) {

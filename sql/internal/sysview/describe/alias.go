@@ -1,7 +1,6 @@
 package describe
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -102,23 +101,27 @@ func fail(s *Scan, code pgerror.Code, format string, args ...any) catalog.OID {
 // splitName reads a dotted name. A part without quotes may have any characters but dots and spaces.
 func splitName(s *Scan, text string) (parts []string) {
 	for rest, more := text, true; more; {
-		match := namePart.FindStringSubmatch(rest)
-		if match != nil {
-			part := strings.ReplaceAll(match[1], `""`, `"`) + strings.Map(lowerASCII, match[2])
-			parts = append(parts, catalog.ClipName(part, int(types.Name.Len)-1))
-			rest, more = strings.CutPrefix(rest[len(match[0]):], ".")
-		}
-		if match == nil || !more && rest != "" {
+		part, after, ok := cutNamePart(strings.TrimSpace(rest))
+		if rest, more = strings.CutPrefix(strings.TrimSpace(after), "."); !ok || !more && rest != "" {
 			fail(s, pgerror.InvalidName, "invalid name syntax")
 			return []string{""}
 		}
+		parts = append(parts, catalog.ClipName(part, int(types.Name.Len)-1))
 	}
 	return parts
 }
 
-var namePart = regexp.MustCompile(`^\s*(?:"((?:[^"]|"")*)"|([^\s."][^\s.]*))\s*`)
-
-func lowerASCII(r rune) rune { return Choose('A' <= r && r <= 'Z', r+'a'-'A', r) }
+func cutNamePart(text string) (part, rest string, ok bool) {
+	if !strings.HasPrefix(text, `"`) {
+		end := strings.IndexAny(text+".", ". \t\r\n")
+		return strings.Map(func(r rune) rune { return Choose('A' <= r && r <= 'Z', r+'a'-'A', r) }, text[:end]), text[end:], end > 0
+	}
+	var pieces []string
+	for rest, ok = text, true; ok && strings.HasPrefix(rest, `"`); pieces = append(pieces, part) {
+		part, rest, ok = strings.Cut(rest[1:], `"`)
+	}
+	return strings.Join(pieces, `"`), rest, ok
+}
 
 func singleName(s *Scan, text string) string {
 	parts := splitName(s, text)

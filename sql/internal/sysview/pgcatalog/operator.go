@@ -22,13 +22,16 @@ const firstCastOID = 10400
 func init() {
 	Define("pg_operator", Source[*fn.Op]{Fixed: 700, All: func(s *Scan) []*fn.Op {
 		all := fn.AllOperators()
-		for op := range catalog.All[*catalog.Operator](s.Catalog) {
+		for _, op := range catalog.AllNamed[*catalog.Operator](s.Catalog, catalog.ClassOperator) {
 			all = append(all, op.Op)
 		}
 		return all
 	}}, func(s *Scan, op *fn.Op) []*fn.Op { return Choose(Shows(operatorHome(s, op)), []*fn.Op{op}, nil) },
 		operatorCell, Keys[*fn.Op]{"oid": func(s *Scan, key types.Value) []*fn.Op { return Present(s.OperatorByOID(OIDOf(key))) }})
-	Define("pg_cast", Source[cast]{Fixed: 200, All: allCasts}, Itself, castCell, nil)
+	Define("pg_cast", Source[cast]{Fixed: 200, All: func(s *Scan) []cast { return castsBy(s, func(*fn.Function) bool { return true }) }},
+		Itself, castCell, Keys[cast]{"castfunc": func(s *Scan, key types.Value) []cast {
+			return castsBy(s, func(f *fn.Function) bool { return f == nil && key.Int() == 0 || f != nil && f.OID == OIDOf(key) })
+		}})
 }
 
 func operatorHome(s *Scan, op *fn.Op) catalog.OID {
@@ -79,13 +82,14 @@ func operatorCell(s *Scan, op *fn.Op, column string) types.Value {
 	return types.Null
 }
 
-func allCasts(s *Scan) (casts []cast) {
+// castsBy returns the casts whose function, which may be nil, passes a test, and all those of the user.
+func castsBy(s *Scan, test func(*fn.Function) bool) (casts []cast) {
 	for i, c := range fn.AllCasts() {
-		if s.TypeHome(c.From) != 0 && s.TypeHome(c.To) != 0 {
+		if test(c.Func) && s.TypeHome(c.From) != 0 && s.TypeHome(c.To) != 0 {
 			casts = append(casts, cast{firstCastOID + catalog.OID(i), c.From, c.To, c.Context, c.Func, 'b'})
 		}
 	}
-	for c := range catalog.All[*catalog.Cast](s.Catalog) {
+	for _, c := range catalog.AllNamed[*catalog.Cast](s.Catalog, catalog.ClassCast) {
 		casts = append(casts, cast{c.OID, c.Source, c.Target, c.Context, s.Function(c.Function), 'i'})
 	}
 	return casts

@@ -137,7 +137,7 @@ func (s *Scan) OperatorByOID(oid catalog.OID) *fn.Op {
 // Functions is the source that has every routine, built in or not.
 var Functions = Source[*fn.Function]{Fixed: 2500, PerObject: 0.02, All: func(s *Scan) []*fn.Function {
 	all := fn.AllFunctions()
-	for r := range catalog.All[*catalog.Routine](s.Catalog) {
+	for _, r := range catalog.AllNamed[*catalog.Routine](s.Catalog, catalog.ClassRoutine) {
 		all = append(all, r.Function)
 	}
 	return all

@@ -29,7 +29,7 @@ var rules []rule
 func init() {
 	rules = []rule{
 		joinInOrder, reorderJoins, lookupJoin, sinkSemiJoin, driveSemiJoin, useIndex, indexUnion, extremeByOrder, useTotals,
-		usePrimaryKey, scanTable, scanIndex, lowerFetch, fetchRecords, useVirtualLookup,
+		usePrimaryKey, scanTable, scanIndex, lowerFetch, fetchRecords, useVirtualLookup, lookupByPattern,
 		scanTotals, countByRank, skipByRank, useTerms,
 		lowerLookupJoin, mergeJoin, hashJoin, buildLeftSide, applyJoin,
 		streamAggregate, streamDistinct, topN, directOperators,
