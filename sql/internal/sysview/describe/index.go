@@ -33,10 +33,8 @@ func init() {
 		if k, ok := w.Object(OIDOf(args[0])).(*catalog.Constraint); ok {
 			return w.constraint(k)
 		}
-		for t := range catalog.All[*catalog.Trigger](w.Catalog) {
-			if t.Constraint != 0 && t.Constraint == OIDOf(args[0]) {
-				return "TRIGGER" + deferral(t.Deferrable, t.InitiallyDeferred)
-			}
+		if t := constraintTrigger(w.Scan, OIDOf(args[0])); t != nil {
+			return "TRIGGER" + deferral(t.Deferrable, t.InitiallyDeferred)
 		}
 		return ""
 	})
@@ -152,6 +150,19 @@ func (w Writer) constraint(k *catalog.Constraint) (text string) {
 			"(" + columnNames(r, k.Columns) + ")" + included(r, x)
 	}
 	return text + deferral(k.Deferrable, k.InitiallyDeferred) + when(k.NotValid, " NOT VALID")
+}
+
+// constraintTrigger returns the trigger that has a row of pg_constraint with an OID, or nil.
+func constraintTrigger(s *Scan, oid catalog.OID) *catalog.Trigger {
+	if oid < catalog.FirstUserOID || s.Object(oid) != nil {
+		return nil
+	}
+	for t := range catalog.All[*catalog.Trigger](s.Catalog) {
+		if t.Constraint == oid {
+			return t
+		}
+	}
+	return nil
 }
 
 func deferral(deferrable, deferred bool) string {

@@ -27,6 +27,10 @@ func (w Writer) object(class catalog.Class, oid catalog.OID, column int) string 
 		if t := w.Type(oid); t != nil {
 			return "type " + w.BareTypeName(t)
 		}
+	case catalog.ClassConstraint:
+		if t := constraintTrigger(w.Scan, oid); t != nil {
+			return "constraint " + t.Name + " on " + w.relation(w.RootOf(t.OID).(*catalog.Relation), 0)
+		}
 	case Class("pg_rewrite"):
 		for r := range catalog.All[*catalog.Relation](w.Catalog) {
 			if r.RuleOID == oid && oid != 0 {

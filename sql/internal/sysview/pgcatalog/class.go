@@ -22,7 +22,7 @@ const indexKind, partitionedIndexKind = 'i', 'I'
 
 func init() {
 	Define("pg_class", Objects[*catalog.Relation](0.5), classesOf, classCell, Keys[*catalog.Relation]{
-		"oid": ByPart[*catalog.Relation], "reltype": ByPart[*catalog.Relation], "relname": ByRelationName[*catalog.Relation],
+		"oid": ByPart[*catalog.Relation], "reltype": orAll(ByPart[*catalog.Relation]), "relname": ByRelationName[*catalog.Relation],
 	})
 	Define("pg_inherits", Objects[*catalog.Relation](0.01), func(s *Scan, r *catalog.Relation) []class {
 		return slices.DeleteFunc(classesOf(s, r), func(c class) bool { return describe.Parent(c.object()) == 0 })

@@ -34,10 +34,10 @@ func init() {
 }
 
 // orAll is for a column that is zero in the rows that it does not apply to.
-func orAll(find func(*Scan, types.Value) []catalog.Root) func(*Scan, types.Value) []catalog.Root {
-	return func(s *Scan, key types.Value) []catalog.Root {
+func orAll[T catalog.Object](find func(*Scan, types.Value) []T) func(*Scan, types.Value) []T {
+	return func(s *Scan, key types.Value) []T {
 		if key.Int() == 0 {
-			return Objects[catalog.Root](0).All(s)
+			return Objects[T](0).All(s)
 		}
 		return find(s, key)
 	}

@@ -101,6 +101,13 @@ func (d *dependency) restate(s *Scan, r *catalog.Relation) {
 func impliedBy(root catalog.Root) (rows []dependency) {
 	self := address{root.Class(), root.Head().OID, 0}
 	add := func(object, on address) { rows = append(rows, dependency{object, on, catalog.Internal}) }
+	for part := range catalog.Parts(root) {
+		if t, ok := part.(*catalog.Trigger); ok && t.Constraint != 0 {
+			constraint := address{catalog.ClassConstraint, t.Constraint, 0}
+			add(constraint, address{catalog.ClassTrigger, t.OID, 0})
+			rows = append(rows, dependency{constraint, self, catalog.Auto})
+		}
+	}
 	t := catalog.TypeOf(root)
 	if t == nil {
 		return nil

@@ -19,7 +19,7 @@ func init() {
 		functionCell, Keys[*fn.Function]{"oid": byOID, "proname": FunctionsByName})
 	Define("pg_aggregate", Source[*fn.Function]{All: Functions.All, Fixed: 200}, func(s *Scan, f *fn.Function) []*fn.Function {
 		return Choose(f.Kind == fn.KindAggregate && Shows(s.FunctionHome(f)), []*fn.Function{f}, nil)
-	}, aggregateCell, Keys[*fn.Function]{"aggfnoid": byOID})
+	}, aggregateCell, nil)
 }
 
 func functionOID(s *Scan, ref catalog.FunctionRef) types.Value {
