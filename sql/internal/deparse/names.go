@@ -97,9 +97,16 @@ func (p Printer) ownName(s tree.Source, i int) (before, now string) {
 	case *tree.CTERef:
 		before = s.CTE.Columns[i].Name
 	case *tree.Functions:
-		if call := s.Calls[0]; call.Expand && i < len(call.Columns) {
-			return call.Expr.Type.Underlying().Fields[i].Name, p.fieldName(call.Expr.Type, i)
+		for _, call := range s.Calls {
+			if i < len(call.Columns) && call.Expand {
+				return call.Expr.Type.Underlying().Fields[i].Name, p.fieldName(call.Expr.Type, i)
+			}
+			if i < len(call.Columns) {
+				return "", ""
+			}
+			i -= len(call.Columns)
 		}
+		before = "ordinality"
 	}
 	return before, before
 }
@@ -107,7 +114,9 @@ func (p Printer) ownName(s tree.Source, i int) (before, now string) {
 // columnName returns the present name of a source's ith column.
 func (p Printer) columnName(s tree.Source, i int) string {
 	name := s.Base().Columns[i].Name
-	if before, now := p.ownName(s, i); name == before {
+	// A list of aliases goes by position, and a table may lose a column that the stored text does not read.
+	_, table := s.(*tree.Table)
+	if before, now := p.ownName(s, i); name == before || table && p.stored {
 		return now
 	}
 	return name

@@ -80,10 +80,12 @@ func needsDefinitions(c *tree.TableCall) bool {
 	return c.Expr.Type.Is(types.Record) && (!ok || len(call.Func.Outputs) < 2)
 }
 
-func (w *writer) definitions(c *tree.TableCall) {
+// definitions prints a column definition list, which may also be the list of aliases.
+func (w *writer) definitions(call *tree.TableCall, asAliases bool) {
 	w.parenthesize(true, func() {
-		each(w, c.Columns, func(c *tree.Column) {
-			w.put(parser.QuoteIdent(w.columns[c]), " ", w.Type(c.Type))
+		each(w, call.Columns, func(c *tree.Column) {
+			own := call.Expr.Type.Fields[slices.Index(call.Columns, c)].Name
+			w.put(parser.QuoteIdent(choose(asAliases, w.columns[c], own)), " ", w.Type(c.Type))
 			if c.Type.Collation != nil {
 				w.put(" COLLATE ", parser.QuoteIdent(c.Type.Collation.Name))
 			}
@@ -96,7 +98,7 @@ func (w *writer) functions(f *tree.Functions) {
 	if len(f.Calls) == 1 && needsDefinitions(first) && f.Ordinality == nil {
 		w.tableCall(first)
 		w.alias(f, false)
-		w.definitions(first)
+		w.definitions(first, true)
 		return
 	}
 	isOther := func(c *tree.TableCall) bool {
@@ -115,7 +117,7 @@ func (w *writer) functions(f *tree.Functions) {
 		each(w, f.Calls, func(c *tree.TableCall) {
 			if w.tableCall(c); needsDefinitions(c) {
 				w.put(" AS ")
-				w.definitions(c)
+				w.definitions(c, false)
 			}
 		})
 		w.put(")")

@@ -126,8 +126,8 @@ func (b *Binder) functionsItem(n *pg.RangeFunction) *item {
 		f.Ordinality = &tree.Column{Name: "ordinality", Type: types.Int8, Source: f}
 		f.Columns = append(f.Columns, f.Ordinality)
 	}
-	it := b.newItem(f.Alias, f, n.Alias)
-	b.traceFields(it, f)
+	it := b.newItem(f.Alias, f, b.aliasAsStored(f, n.Alias))
+	b.traceFields(it, f, len(n.Alias.GetColnames()) > 0)
 	if only := f.Calls[0]; len(f.Columns) == len(only.Columns) {
 		if it.scalar = !only.Expand; only.Expr.Type.Underlying().Kind == types.KindComposite {
 			it.rowType = only.Expr.Type.Underlying()
@@ -136,14 +136,45 @@ func (b *Binder) functionsItem(n *pg.RangeFunction) *item {
 	return it
 }
 
+// aliasAsStored fits a stored list of aliases, which once named every column,
+// to calls whose row type has gained fields since. Nothing reads those.
+func (b *Binder) aliasAsStored(f *tree.Functions, alias *pg.Alias) *pg.Alias {
+	names := alias.GetColnames()
+	gained := len(f.Columns) - len(names)
+	if !b.stored || len(names) == 0 || gained <= 0 {
+		return alias
+	}
+	var row *types.Type
+	var ends []int
+	end := 0
+	for _, call := range f.Calls {
+		end += len(call.Columns)
+		if t := call.Expr.Type.Underlying(); t.Kind == types.KindComposite {
+			if row != nil && !row.Is(t) {
+				b.raise(pgerror.Unsupported("a view over ROWS FROM with several row types, once one has gained a field,"), nowhere)
+			}
+			row, ends = t, append(ends, end)
+		}
+	}
+	for _, end := range ends {
+		each := gained / len(ends)
+		names = slices.Insert(slices.Clone(names), end-each, slices.Repeat([]*pg.Node{pg.MakeStrNode("?added?")}, each)...)
+	}
+	return &pg.Alias{Aliasname: alias.Aliasname, Colnames: names}
+}
+
 // traceFields makes a query that reads a field of a call's rows depend on it, though that takes no privilege.
-func (b *Binder) traceFields(it *item, f *tree.Functions) {
+// Aliases go by position, so with them it depends on every field.
+func (b *Binder) traceFields(it *item, f *tree.Functions, aliased bool) {
 	columns := it.columns
 	for _, call := range f.Calls {
 		row := call.Expr.Type.Underlying()
 		if r, ok := b.resolver.RootOf(row.OID).(*catalog.Relation); ok {
 			for i, field := range row.Fields {
 				columns[i].use, columns[i].attr = &use{relation: r}, int(field.ID)
+				if aliased {
+					b.depend(r.OID, int(field.ID))
+				}
 			}
 		}
 		columns = columns[len(call.Columns):]
