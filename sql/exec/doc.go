@@ -11,7 +11,8 @@
 //
 //	run     the Operator interface and the context of a run
 //	eval    expressions, as closures
-//	query   the operators that read
+//	query   the operators that read, over aggregate, window, sorting,
+//	        hashing and parallel
 //	write   the operators that write and lock, with constraints and triggers
 //	alter   schema changes
 package exec

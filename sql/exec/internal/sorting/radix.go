@@ -6,12 +6,15 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"slices"
+	"sync"
 )
 
 const (
 	prefixBytes = 16
 	// minRadix is the fewest entries that are worth a pass of the radix sort.
 	minRadix = 48
+	// smallSort is the most entries whose memory a sorter keeps for itself.
+	smallSort = 1024
 )
 
 // entry stands for a row while it is sorted.
@@ -29,7 +32,7 @@ type keys struct {
 }
 
 func (k *keys) add(key []byte) {
-	if n := len(k.entries); n == cap(k.entries) {
+	if n := len(k.entries); n == cap(k.entries) && (n < smallSort || !k.moveToSpare()) {
 		// Doubling copies far less than append's own growth.
 		k.entries, k.ends, k.tails = slices.Grow(k.entries, n), slices.Grow(k.ends, n), slices.Grow(k.tails, len(k.tails))
 	}
@@ -39,10 +42,24 @@ func (k *keys) add(key []byte) {
 	k.entries = append(k.entries, entry{binary.BigEndian.Uint64(prefix[:]), binary.BigEndian.Uint64(prefix[8:]), len(k.entries)})
 }
 
+// spareKeys has the memory of large sorts that have ended, until a collection frees it.
+var spareKeys sync.Pool
+
+// moveToSpare moves the keys to spare memory with more room, if there is some.
+func (k *keys) moveToSpare() bool {
+	spare, _ := spareKeys.Get().(*keys)
+	if spare == nil || cap(spare.entries) <= len(k.entries) {
+		return false
+	}
+	*k = keys{append(spare.entries[:0], k.entries...), spare.scratch, append(spare.tails[:0], k.tails...), append(spare.ends[:0], k.ends...)}
+	return true
+}
+
 func (k *keys) size() int { return 56*len(k.entries) + len(k.tails) }
 
 func (k *keys) reset() {
-	if cap(k.entries) > 1024 || cap(k.tails) > 16<<10 {
+	if cap(k.entries) > 2*smallSort || cap(k.tails) > 16<<10 {
+		spareKeys.Put(new(*k))
 		*k = keys{}
 	}
 	k.entries, k.tails, k.ends = k.entries[:0], k.tails[:0], k.ends[:0]

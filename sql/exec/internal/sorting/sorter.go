@@ -24,6 +24,8 @@ type Sorter struct {
 	keys        keys
 	key         []byte
 	position    int
+	// warmed keeps the compiler from dropping the reads of warm.
+	warmed int64
 
 	bound int64
 	// cutoff, unless nil, is a row that bound others are known not to come after.
@@ -121,9 +123,25 @@ func (s *Sorter) nextInMemory() (run.Row, bool, error) {
 	if s.position == len(s.keys.entries) {
 		return nil, false, nil
 	}
+	if s.position%warmRows == 0 && len(s.keys.entries) > smallSort {
+		s.warm()
+	}
 	s.position++
 	row, err := s.rows.Row(s.keys.entries[s.position-1].row)
 	return row, true, err
+}
+
+// warmRows is how many rows warm reads ahead.
+const warmRows = 32
+
+// warm reads both ends of the next rows. They lie all over memory, and misses
+// of the cache overlap only in a loop as tight as this one.
+func (s *Sorter) warm() {
+	for _, e := range s.keys.entries[s.position:min(s.position+warmRows, len(s.keys.entries))] {
+		if row, _ := s.rows.Row(e.row); len(row) > 0 {
+			s.warmed += row[0].Int() + row[len(row)-1].Int()
+		}
+	}
 }
 
 // Output is the operator that sorts what a Sorter was given, and yields it once.
