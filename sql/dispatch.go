@@ -36,6 +36,7 @@ func (s *session) startPlanned(st *statement, params []types.Value) (result, err
 	if err != nil {
 		return result{}, err
 	}
+	c = s.customize(st, c, params)
 	in, err := s.inputs(st.arguments(params))
 	if err != nil {
 		return result{}, err

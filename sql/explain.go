@@ -99,6 +99,7 @@ func (s *session) explain(st *statement, n *pg.ExplainStmt, params []types.Value
 	if err != nil {
 		return result{}, err
 	}
+	c = s.customize(target, c, params)
 	if o.Planning = time.Since(started); analyze {
 		if n.Query.GetCreateTableAsStmt() != nil { // only the whole is timed
 			_, err = s.change(st.nested(n.Query), outer)

@@ -6,9 +6,11 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/parser"
+	"github.com/sqld/sqld/sql/planner"
 )
 
 const (
@@ -212,4 +214,42 @@ func (s *session) liftedValues(values []types.Value, c *compiled, literals []par
 		values = append(values, v)
 	}
 	return values, nil
+}
+
+// A generic plan that has been as good as customTries custom ones in a row is compared with only one run in customInterval.
+const (
+	customTries    = 5
+	customInterval = 128
+)
+
+// customize returns a plan for these very parameters if that is much better than
+// the acquired one, and otherwise that one. The two need the same locks and privileges.
+func (s *session) customize(st *statement, generic *compiled, params []types.Value) *compiled {
+	if len(params) == 0 || generic.Query == nil || st.inputs.Variable != nil || !st.cacheable && !st.fixed {
+		return generic
+	}
+	mode := s.settings.Get(setting.PlanCacheMode).Number
+	if mode == setting.ForceGeneric || generic.view != s.scope.view || generic.Query.Transient {
+		return generic
+	}
+	if mode != setting.ForceCustom {
+		if !planner.WorthCustomizing(generic.Query) {
+			return generic
+		}
+		if n := generic.sufficed.Add(1); n > customTries && n%customInterval != 0 {
+			return generic
+		}
+	}
+	if st.parse() != nil {
+		return generic
+	}
+	// Folding the values may raise an error that running would not.
+	custom, err := s.plan(&statement{parsed: st.parsed, inputs: planner.Fixed(generic.Params, params), updatable: st.updatable}, nil)
+	if err != nil || !slices.EqualFunc(custom.columns, generic.columns, sameColumn) ||
+		mode != setting.ForceCustom && !planner.Improves(custom.Query, generic.Query) {
+		return generic
+	}
+	generic.sufficed.Store(0)
+	st.customRuns++
+	return custom
 }

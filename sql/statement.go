@@ -2,6 +2,7 @@ package sql
 
 import (
 	"slices"
+	"sync/atomic"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -55,11 +56,13 @@ type statement struct {
 	compiled *compiled
 	// lifted has the values of the literals that compiled takes as parameters.
 	lifted []types.Value
+	// customRuns counts the runs that had a plan of their own.
+	customRuns int64
 	// inner is the statement within, as of EXPLAIN or DECLARE.
 	inner *statement
 }
 
-// compiled is a plan for one view. It never changes, and sessions share it.
+// compiled is a plan for one view. Sessions share it.
 type compiled struct {
 	view view
 	*planner.Result
@@ -69,6 +72,8 @@ type compiled struct {
 	tag     string
 	// denied says that the view's role lacks a privilege.
 	denied bool
+	// sufficed counts the runs since a custom plan was last better. It alone changes.
+	sufficed atomic.Uint32
 }
 
 func newStatement(parsed parser.Statement, inputs tree.Inputs) *statement {
@@ -122,13 +127,17 @@ func sameColumn(a, b plan.Output) bool {
 	return a.Name == b.Name && a.Type.Is(b.Type) && a.Type.Mod == b.Type.Mod
 }
 
+func (st *statement) parse() (err error) {
+	if st.parsed.Node == nil {
+		st.parsed, err = parser.ParseOne(st.parsed.Source)
+	}
+	return err
+}
+
 // plan calls the planner, which may turn the given literals into parameters.
 func (s *session) plan(st *statement, literals []parser.Literal) (*compiled, error) {
-	if st.parsed.Node == nil {
-		var err error
-		if st.parsed, err = parser.ParseOne(st.parsed.Source); err != nil {
-			return nil, err
-		}
+	if err := st.parse(); err != nil {
+		return nil, err
 	}
 	if st.compiled != nil { // a parameter's type may have been altered
 		st.inputs.Params = slices.Clone(st.inputs.Params)
@@ -264,5 +273,5 @@ func (st *statement) arguments(params []types.Value) []types.Value {
 
 // cachesPlans is false if the user wants each statement planned for its own literals.
 func (s *session) cachesPlans() bool {
-	return s.settings.Get(setting.PlanCacheMode).Text != "force_custom_plan"
+	return s.settings.Get(setting.PlanCacheMode).Number != setting.ForceCustom
 }

@@ -122,7 +122,7 @@ func (s *session) preparedRecords() (records []record) {
 			records = append(records, record{
 				"name": types.NewText(name), "statement": types.NewText(p.text), "prepare_time": timestamp(p.created),
 				"parameter_types": array(params), "from_sql": types.NewBool(p.fromSQL),
-				"generic_plans": types.NewInt(p.runs), "custom_plans": integer(0),
+				"generic_plans": types.NewInt(p.runs - p.statement.customRuns), "custom_plans": types.NewInt(p.statement.customRuns),
 			})
 		}
 	}

@@ -35,7 +35,7 @@ func launch(t testing.TB, password string, args ...string) (port string, stop fu
 	return launchLogging(t, os.Stderr, password, args...)
 }
 
-func launchLogging(t *testing.T, stderr io.Writer, password string, args ...string) (port string, stop func()) {
+func launchLogging(t testing.TB, stderr io.Writer, password string, args ...string) (port string, stop func()) {
 	t.Helper()
 	ctx, cancel := context.WithCancel(context.Background())
 	output, stdout := io.Pipe()

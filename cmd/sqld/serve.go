@@ -51,7 +51,6 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 		defer stop()
 	}
 	limitHeap(int64(c.heapSize))
-	defer paceCollector()()
 
 	db, err := openStore(c, logger)
 	if err != nil {

@@ -3,6 +3,7 @@ package protocol
 import (
 	"fmt"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -124,6 +125,39 @@ func TestALargeFollowerBuildsAnIndexBesideItsWriters(t *testing.T) {
 	run(t, leader, "SELECT sqld.catch_up('a')")
 	expect(t, a, 1, valid)
 	expect(t, a, "-5 6 2999", "SELECT string_agg(id::text, ' ' ORDER BY id) FROM t WHERE gated(id) IN (5, -6, -7, -2999)")
+}
+
+// Each migration changes the unit of a column, so a write under the wrong version would show in the sum.
+func TestMigrationsBesideBusyTenants(t *testing.T) {
+	const migrations, writes = 12, 60
+	server, leader, a, b := tenants(t, `CREATE TABLE t (id serial PRIMARY KEY, n numeric DEFAULT 1)`)
+	var busy sync.WaitGroup
+	for _, database := range []string{"a", "a", "b", "b"} {
+		busy.Go(func() {
+			for range writes / 10 {
+				conn, err := dial(t, server, in(database))
+				for i := 0; err == nil && i < 10; i++ {
+					err = try(t, conn, "INSERT INTO t DEFAULT VALUES")
+				}
+				if err != nil {
+					t.Error(err)
+					return
+				}
+				_ = conn.Close(t.Context())
+			}
+		})
+	}
+	for i := range migrations {
+		run(t, leader, fmt.Sprintf("ALTER TABLE t ALTER n TYPE numeric USING n * 2, ALTER n SET DEFAULT %d", 2<<i))
+		run(t, leader, "CREATE INDEX ON t (n)")
+		run(t, leader, fmt.Sprintf("CREATE DATABASE late%d FOLLOWS postgres", i))
+	}
+	busy.Wait()
+	for _, conn := range []*pgx.Conn{a, b} {
+		expect(t, conn, 2*writes<<migrations, "SELECT sum(n)::int FROM t")
+		expect(t, conn, 2*writes, "SELECT count(*) FROM t WHERE n = $1", 1<<migrations)
+	}
+	expect(t, connect(t, server, in("late3")), 1<<migrations, "INSERT INTO t DEFAULT VALUES RETURNING n::int")
 }
 
 func TestAMigrationThatOneTenantBreaks(t *testing.T) {

@@ -10,6 +10,12 @@ const (
 	ReadUncommitted
 )
 
+// The numbers of PlanCacheMode other than auto.
+const (
+	ForceGeneric = 1 + iota
+	ForceCustom
+)
+
 var isolationLevels = []string{"serializable", "repeatable read", "read committed", "read uncommitted"}
 
 // MessageLevels are the values of ClientMinMessages, from the least severe.
@@ -66,7 +72,7 @@ var (
 	WorkMem         = integer("work_mem", "64MB", "kB", 64, math.MaxInt32).says("The memory that a sort or a hash table may use before it spills.")
 	ParallelWorkers = integer("max_parallel_workers_per_gather", "8", "", 0, 1024).says("The most cores that share one scan.")
 	ForceParallel   = enum("force_parallel_mode", "off", "off", "on", "regress").says("Whether scans are shared out even where that does not pay.")
-	PlanCacheMode   = enum("plan_cache_mode", "auto", "auto", "force_generic_plan", "force_custom_plan").says("With force_custom_plan, every statement is planned anew.")
+	PlanCacheMode   = enum("plan_cache_mode", "auto", "auto", "force_generic_plan", "force_custom_plan").says("Whether a statement is planned anew for its literals and parameters.")
 
 	DisabledRules = text("sqld.disabled_rules", "").takes(plainList).says("The optimizer's rules that are switched off.")
 	BatchSize     = integer("sqld.batch_size", "256", "", 1, 1<<16).says("The most rows that the executor asks of the store at once.")

@@ -22,9 +22,9 @@ const (
 func (s *Session) Seize(ctx context.Context, oid catalog.OID) (others int, err error) {
 	deadline := time.Now().Add(seizePatience)
 	for {
-		others, done, err := s.trySeize(oid)
-		if done || err != nil || others > 0 && time.Now().After(deadline) {
-			return others, err
+		others, done := s.trySeize(oid)
+		if done || others > 0 && time.Now().After(deadline) {
+			return others, nil
 		}
 		select {
 		case <-time.After(seizeInterval):
@@ -34,20 +34,18 @@ func (s *Session) Seize(ctx context.Context, oid catalog.OID) (others int, err e
 	}
 }
 
-func (s *Session) trySeize(oid catalog.OID) (others int, done bool, err error) {
+func (s *Session) trySeize(oid catalog.OID) (others int, done bool) {
 	s.store.mu.Lock()
 	defer s.store.mu.Unlock()
-	d, err := s.store.database(oid)
-	if err != nil {
-		return 0, false, err
+	if d := s.store.databases[oid]; d != nil {
+		if others = d.sessions; d == s.db {
+			others--
+		}
 	}
-	if others = d.sessions; d == s.db {
-		others--
+	if others == 0 && s.store.seized[oid] == nil {
+		s.store.seized[oid], s.seized = make(chan struct{}), append(s.seized, oid)
 	}
-	if others == 0 && d.seized == nil {
-		d.seized, s.seized = make(chan struct{}), append(s.seized, d)
-	}
-	return others, slices.Contains(s.seized, d), nil
+	return others, slices.Contains(s.seized, oid)
 }
 
 func (s *Session) releaseDatabases() {
@@ -56,10 +54,9 @@ func (s *Session) releaseDatabases() {
 	}
 	s.store.mu.Lock()
 	defer s.store.mu.Unlock()
-	for _, d := range s.seized {
-		close(d.seized)
-		d.seized = nil
-		s.store.forgetIfIdle(d)
+	for _, oid := range s.seized {
+		close(s.store.seized[oid])
+		delete(s.store.seized, oid)
 	}
 	s.seized = nil
 }

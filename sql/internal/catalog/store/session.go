@@ -19,7 +19,7 @@ type Session struct {
 	edits      []edit
 	statements []statement // divide edits
 	pinned     kv.Version
-	seized     []*database
+	seized     []catalog.OID
 
 	// What the open transaction makes of a follower.
 	next     *catalog.Catalog
@@ -39,19 +39,18 @@ type edit struct {
 	dropped bool
 }
 
-// Connect starts a session in a database. It waits while that is being copied or dropped.
+// Connect starts a session in a database. It waits while that is being renamed or dropped.
 func (s *Store) Connect(ctx context.Context, oid catalog.OID) (*Session, error) {
 	for {
 		s.mu.Lock()
-		d, err := s.database(oid)
-		if err != nil {
-			s.mu.Unlock()
-			return nil, err
-		}
-		seized := d.seized
+		seized := s.seized[oid]
 		if seized == nil {
+			defer s.mu.Unlock()
+			d, err := s.database(oid)
+			if err != nil {
+				return nil, err
+			}
 			d.sessions++
-			s.mu.Unlock()
 			return &Session{store: s, db: d}, nil
 		}
 		s.mu.Unlock()

@@ -30,7 +30,9 @@ type Store struct {
 	// mu guards databases and their plain fields, and orders changes to the cache.
 	mu        sync.Mutex
 	databases map[catalog.OID]*database
-	lineages  map[catalog.OID]*lineage
+	// seized has the databases whose new sessions must wait until the channel is closed.
+	seized   map[catalog.OID]chan struct{}
+	lineages map[catalog.OID]*lineage
 }
 
 // database is the cached state of one database.
@@ -47,13 +49,13 @@ type database struct {
 	progress atomic.Pointer[Progress]
 
 	sessions int
-	seized   chan struct{} // non-nil while new sessions must wait; closed afterwards
 }
 
 // Open returns the store of db, creating a cluster if db is empty. It frees the
 // temporary relations that a crash left behind.
 func Open(ctx context.Context, db *kv.DB, free Free) (*Store, error) {
 	s := &Store{db: db, free: free, databases: map[catalog.OID]*database{}, lineages: map[catalog.OID]*lineage{}}
+	s.seized = map[catalog.OID]chan struct{}{}
 	s.oids = counter{db: db, key: key(cluster, sectionCounters, 0), first: uint64(catalog.FirstUserOID), block: 1024}
 	s.storages = counter{db: db, key: key(cluster, sectionCounters, 1), first: 1, block: 128}
 	_, err := db.Transact(ctx, func(txn *kv.Txn) error {
@@ -150,7 +152,7 @@ func (s *Store) Committed(oid catalog.OID) (*catalog.Catalog, error) {
 
 // forgetIfIdle frees the memory of a follower that nobody uses. The caller holds mu.
 func (s *Store) forgetIfIdle(d *database) {
-	if d.leader != nil && d.sessions == 0 && d.seized == nil && s.databases[d.oid] == d {
+	if d.leader != nil && d.sessions == 0 && s.databases[d.oid] == d {
 		delete(s.databases, d.oid)
 	}
 }

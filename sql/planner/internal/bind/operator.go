@@ -240,7 +240,9 @@ func (b *Binder) between(n *pg.A_Expr) *tree.Expr {
 		return b.betweenBounds(n, func(op []string, bound *pg.Node) *tree.Expr { return b.infix(op, n.Lexpr, bound, n.Location) })
 	}
 	return once(b.expr(n.Lexpr), func(subject *tree.Expr) *tree.Expr {
-		return b.betweenBounds(n, func(op []string, bound *pg.Node) *tree.Expr { return b.operator(op, subject, b.expr(bound), n.Location) })
+		return b.betweenBounds(n, func(op []string, bound *pg.Node) *tree.Expr {
+			return b.operator(op, subject, b.expr(bound), n.Location)
+		})
 	})
 }
 
