@@ -283,7 +283,7 @@ func (p *planner) generated(table *tree.Table, ids []int) []*tree.Expr {
 	exprs := make([]*tree.Expr, len(table.Columns))
 	for i, c := range table.Columns {
 		if col := table.Relation.Column(c.Attr); slices.Contains(ids, col.ID) && col.Generated {
-			exprs[i] = assign(b, must(b.StoredExpr(col.Default.Expr, bind.Over(table))), col.Type, col.Name)
+			exprs[i] = assign(b, p.storedExpr(col.Default.Expr, table), col.Type, col.Name)
 		}
 	}
 	return exprs

@@ -82,8 +82,14 @@ func (p *planner) rowTests(old *catalog.Relation, table *tree.Table) (tests []ch
 	return tests
 }
 
+// storedExpr binds text over the columns of a table that keeps its own rows, for which tableoid is a constant.
 func (p *planner) storedExpr(text string, table *tree.Table) *tree.Expr {
-	return must(p.binder().StoredExpr(text, bind.Over(table)))
+	return must(p.binder().StoredExpr(text, bind.Over(table))).Rewrite(func(e *tree.Expr) *tree.Expr {
+		if c := e.Column(); c != nil && c == table.TableOID {
+			return tree.NewConst(e.Type, types.NewInt(int64(table.Relation.OID)))
+		}
+		return e
+	})
 }
 
 // boundTest tests that the rows of a leaf belong in child, which is the leaf or a partition above it.
