@@ -9,7 +9,7 @@ type (
 	Session = run.Session
 	// Deferred has the constraint checks and triggers that a transaction has put off.
 	Deferred = run.Deferred
-	// Writing has the relations that statements in progress are writing or locking.
+	// Writing is what the writes of a session have to know of each other.
 	Writing = run.Writing
 	// Routines runs the routines that users define.
 	Routines = run.Routines

@@ -197,7 +197,7 @@ func (b *Buffer) WrittenAfter(key []byte, seq Seq) (bool, error) {
 // visit returns false. It leaves out cleared ranges.
 func (b *Buffer) History(key []byte, after, upTo Seq, visit func(Entry) bool) error {
 	if l := b.list; l.first <= upTo {
-		for n := l.find(key, upTo); n != none && bytes.Equal(l.key(n), key); n = l.next(n) {
+		for n := l.newest(key, upTo); n != none; n = l.older(n) {
 			e := l.entry(n)
 			if e.Seq <= after || (!b.isUndone(e.Seq) && !visit(e)) {
 				return nil

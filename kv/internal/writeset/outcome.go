@@ -73,6 +73,7 @@ func (b *Buffer) Outcomes(visit func(Outcome) error) error {
 // its bytes are borrowed for the visit.
 func (b *Buffer) entries(visit func(Entry) error) error {
 	if len(b.runs) == 0 {
+		b.list.linkAll()
 		for n := b.list.next(none); n != none; n = b.list.next(n) {
 			if err := visit(b.list.entry(n)); err != nil {
 				return err
@@ -118,6 +119,7 @@ func (b *Buffer) sources(seq Seq) []*source {
 	}
 	if !b.list.empty() && b.list.first <= seq {
 		b.list.iterated = true
+		b.list.linkAll()
 		sources = append(sources, &source{cursor: &listCursor{list: b.list}})
 	}
 	return sources

@@ -52,7 +52,8 @@ func writeRun(spill Spill, list *skipList, void func(Seq) bool) (*run, error) {
 	if err != nil {
 		return nil, fmt.Errorf("spilling a transaction: %w", err)
 	}
-	r := &run{file: file, first: list.first, filter: newFilter(list.count)}
+	list.linkAll()
+	r := &run{file: file, first: list.first, filter: newFilter(len(list.all))}
 	r.probe.run = r
 	w := runWriter{run: r, out: make([]byte, 0, min(list.size(), writeSize)+2*blockSize)}
 	for n := list.next(none); n != none && w.err == nil; n = list.next(n) {

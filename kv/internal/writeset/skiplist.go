@@ -2,6 +2,8 @@ package writeset
 
 import (
 	"bytes"
+	"cmp"
+	"encoding/binary"
 	"math/bits"
 	"slices"
 )
@@ -16,6 +18,7 @@ const (
 	wordValueSize        //
 	wordSeq              // less that of the list's first write
 	wordPrev             //
+	wordOlder            // the write before it to the same key, once it is hashed
 	wordNext             // one for each level of the node
 
 	keySizeBits = 24
@@ -27,17 +30,24 @@ const (
 	none node = 0
 	// keptListSize is how much room an emptied list keeps.
 	keptListSize = 128 << 10
+	// A smallList fits the cache, so it is kept in order and needs no hash table.
+	smallList = 512
 )
 
-// skipList orders entries by key and then newest first. It is two arrays
+// skipList orders entries by key and then newest first. It is a few arrays
 // without pointers, which the garbage collector need not look into.
 type skipList struct {
 	data   []byte
 	nodes  []uint32
 	height int
 	first  Seq // of the oldest entry, or maxSeq
-	count  int
-	random uint64
+	// all has the nodes as they were added. The first so many are linked into the
+	// list, and the first so many are in table.
+	all            []node
+	linked, hashed int
+	table          []slot
+	highest        node
+	random         uint64
 	// iterated says that a cursor may still point into the list.
 	iterated bool
 	// finger has, for each level, the last node before the place last sought.
@@ -63,13 +73,13 @@ func (l *skipList) reset() {
 }
 
 func (l *skipList) truncate() {
-	*l = skipList{data: l.data[:0], nodes: l.nodes[:wordNext+maxHeight], height: 1, first: maxSeq, random: 1}
+	*l = skipList{data: l.data[:0], nodes: l.nodes[:wordNext+maxHeight], all: l.all[:0], height: 1, first: maxSeq, random: 1}
 	clear(l.nodes)
 }
 
-func (l *skipList) empty() bool { return l.count == 0 }
+func (l *skipList) empty() bool { return len(l.all) == 0 }
 
-func (l *skipList) size() int { return len(l.data) + 4*len(l.nodes) }
+func (l *skipList) size() int { return len(l.data) + 4*len(l.nodes) + 4*len(l.all) + 8*len(l.table) }
 
 func (l *skipList) next(n node) node { return l.nodes[n+wordNext] }
 
@@ -131,27 +141,77 @@ func (l *skipList) find(key []byte, seq Seq) node {
 	return l.descend(&l.finger, none, l.height-1, key, seq)
 }
 
-// insert adds an entry newer than all others.
+// insert adds an entry newer than all others. In a large list, one that does not
+// belong at the end is only linked when the order is next needed.
 func (l *skipList) insert(e Entry) {
 	if l.empty() {
 		l.first = e.Seq
 	}
-	after := l.find(e.Key, e.Seq)
-	height := l.randomHeight()
-	l.height = max(l.height, height)
-	l.count++
-
-	l.data = double(l.data, len(e.Key)+len(e.Value))
-	l.nodes = double(l.nodes, wordNext+height)
+	words := wordNext + l.randomHeight()
+	l.data, l.nodes, l.all = double(l.data, len(e.Key)+len(e.Value)), double(l.nodes, words), double(l.all, 1)
 	n := node(len(l.nodes))
 	l.nodes = append(l.nodes, uint32(len(l.data)), uint32(len(e.Key))|uint32(e.Kind)<<keySizeBits,
-		uint32(len(e.Value)), uint32(e.Seq-l.first), l.finger[0])
-	l.data = append(append(l.data, e.Key...), e.Value...)
-	l.nodes[after+wordPrev] = n
-	for level := range height {
-		link := l.finger[level] + wordNext + node(level)
-		l.nodes = append(l.nodes, l.nodes[link])
-		l.nodes[link], l.finger[level] = n, n
+		uint32(len(e.Value)), uint32(e.Seq-l.first), none, none)[:int(n)+words]
+	l.data, l.all = append(append(l.data, e.Key...), e.Value...), append(l.all, n)
+
+	last := l.beyond(e.Key)
+	if last {
+		l.highest = n
+	}
+	if l.linked == len(l.all)-1 && (last || len(l.all) <= smallList) {
+		l.link(l.linked)
+		l.linked++
+	}
+}
+
+// beyond reports whether key is greater than every key of the list.
+func (l *skipList) beyond(key []byte) bool {
+	return l.highest == none || bytes.Compare(key, l.key(l.highest)) > 0
+}
+
+// link puts the ith node that was added in its place.
+func (l *skipList) link(i int) {
+	n, end := l.all[i], node(len(l.nodes))
+	if i+1 < len(l.all) {
+		end = l.all[i+1]
+	}
+	height := int(end - n - wordNext)
+	after := l.find(l.key(n), l.first+Seq(l.nodes[n+wordSeq]))
+	l.height = max(l.height, height)
+	l.nodes[n+wordPrev], l.nodes[after+wordPrev] = l.finger[0], n
+	for level := range node(height) {
+		link := l.finger[level] + wordNext + level
+		l.nodes[n+wordNext+level], l.nodes[link], l.finger[level] = l.nodes[link], n, n
+	}
+}
+
+// linkAll links the nodes that are not yet. It sorts them first, so that each
+// is found beside the last instead of by a search that misses the cache.
+func (l *skipList) linkAll() {
+	if len(l.all)-l.linked < smallList {
+		for ; l.linked < len(l.all); l.linked++ {
+			l.link(l.linked)
+		}
+		return
+	}
+	type loose struct {
+		head        uint64 // with tail, the first bytes of the key
+		tail, place uint32
+	}
+	sorted := make([]loose, 0, len(l.all)-l.linked)
+	for ; l.linked < len(l.all); l.linked++ {
+		var start [12]byte
+		copy(start[:], l.key(l.all[l.linked]))
+		sorted = append(sorted, loose{binary.BigEndian.Uint64(start[:]), binary.BigEndian.Uint32(start[8:]), uint32(l.linked)})
+	}
+	slices.SortFunc(sorted, func(a, b loose) int {
+		if order := cmp.Or(cmp.Compare(a.head, b.head), cmp.Compare(a.tail, b.tail)); order != 0 {
+			return order
+		}
+		return cmp.Or(bytes.Compare(l.key(l.all[a.place]), l.key(l.all[b.place])), cmp.Compare(b.place, a.place))
+	})
+	for _, n := range sorted {
+		l.link(int(n.place))
 	}
 }
 

@@ -5,7 +5,6 @@ package alter
 
 import (
 	"context"
-	"slices"
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/exec/internal/run"
@@ -105,7 +104,7 @@ func (s Session) checkIdle(script *change.Script) error {
 	for _, l := range script.Locks {
 		switch h := l.Object.Head(); {
 		case !l.Idle:
-		case s.Reading(h.OID) || slices.Contains(*in.Writing, h.OID):
+		case s.Reading(h.OID) || in.Writing.Uses(h.OID):
 			return pgerror.New(pgerror.ObjectInUse, `cannot %s "%s" because it is being used by active queries in this session`, script.Tag, h.Name)
 		case in.Deferred.Pending(h.OID):
 			return pgerror.New(pgerror.ObjectInUse, `cannot %s "%s" because it has pending trigger events`, script.Tag, h.Name)

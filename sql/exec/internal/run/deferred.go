@@ -42,17 +42,3 @@ type DeferredEvent struct {
 func (d *Deferred) Pending(relation catalog.OID) bool {
 	return slices.ContainsFunc(d.Events, func(e DeferredEvent) bool { return e.Relation == relation })
 }
-
-// Writing has the relations that statements in progress are writing or locking,
-// once for each. A routine that they call must not change those relations' definitions.
-type Writing []catalog.OID
-
-// Add records a use of a relation.
-func (w *Writing) Add(relation catalog.OID) { *w = append(*w, relation) }
-
-// Remove ends one.
-func (w *Writing) Remove(relation catalog.OID) {
-	if i := slices.Index(*w, relation); i >= 0 {
-		*w = slices.Delete(*w, i, i+1)
-	}
-}

@@ -22,6 +22,7 @@ type Engine struct {
 	// The rest belongs to the present run.
 	running bool
 	used    []*table
+	keySets []*keySet
 	batches []*batch
 	queue   []event
 	// committing says that nothing can be put off any longer.
@@ -56,6 +57,10 @@ func (e *Engine) Close() {
 	for _, b := range e.batches {
 		b.release()
 	}
+	for _, s := range e.keySets {
+		*s = keySet{}
+	}
+	e.keySets = e.keySets[:0]
 	e.used, e.batches, e.queue = e.used[:0], nil, nil
 	e.running, e.committing = false, false
 }

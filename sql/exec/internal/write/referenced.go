@@ -41,10 +41,12 @@ func (f *referenced) action(op catalog.Events) catalog.Action {
 }
 
 func (f *referenced) wants(c change, _ bool) (bool, error) {
-	if c.old == nil || f.table.replica || f.reference().Disabled || countNulls(c.old, f.positions) > 0 {
+	t := f.table
+	if c.old == nil || countNulls(c.old, f.positions) > 0 || c.new != nil && !t.differ(f.positions, c.old, c.new) {
 		return false, nil
 	}
-	return c.new == nil || f.table.differ(f.positions, c.old, c.new), nil
+	t.engine.ctx.Writing.KeysRemoved++
+	return !t.replica && !f.reference().Disabled, nil
 }
 
 func (f *referenced) respond(c change) error {

@@ -20,6 +20,7 @@ type referencing struct {
 	targets, holders *lookup
 	conversions      []conversion // made on first use
 	key              []types.Value
+	locked           keySet
 }
 
 func newReferencing(t *table, k *catalog.Constraint) *referencing {
@@ -72,7 +73,15 @@ func (f *referencing) holds(row Row) (bool, error) {
 	if ok, err := f.convert(row); !ok {
 		return false, err
 	}
-	return f.table.engine.exists(f.targets, f.key)
+	e := f.table.engine
+	if f.locked.has(e, f.targets.as, f.key) {
+		return true, nil
+	}
+	ok, err := e.exists(f.targets, f.key)
+	if ok {
+		f.locked.addLast()
+	}
+	return ok, err
 }
 
 // convert puts the row's key in f.key, in the referenced types, and reports whether they have such values.
