@@ -97,7 +97,7 @@ func (s *session) readParam(t *types.Type, format pgwire.Format, data []byte) (t
 	if data == nil {
 		return t.Admit(s.env, types.Null)
 	}
-	if format == pgwire.Binary && !(s.encoding.Converts() && sentAsText(t)) {
+	if format == pgwire.Binary && (!s.encoding.Converts() || !sentAsText(t)) {
 		return t.Receive(s.env, data)
 	}
 	text, err := s.encoding.Decode(string(data))

@@ -20,13 +20,13 @@ func check(t *testing.T, err error) {
 }
 
 // refused checks the SQLSTATE of an error, and returns it.
-func refused(t *testing.T, err error, code string) *pgconn.PgError {
+func refused(t *testing.T, err error, code string) pgconn.PgError {
 	t.Helper()
 	e, ok := errors.AsType[*pgconn.PgError](err)
 	if !ok || e.Code != code {
 		t.Fatalf("got %v, want SQLSTATE %s", err, code)
 	}
-	return e
+	return *e
 }
 
 func dial(t *testing.T, server *sqltest.Server, adjust func(*pgx.ConnConfig)) (*pgx.Conn, error) {
