@@ -66,6 +66,15 @@ func (d Decimal) Sub(e Decimal) Decimal { return d.Add(e.Neg()) }
 
 // Mul returns d × e with the sum of their scales, rounded to at most MaxScale.
 func (d Decimal) Mul(e Decimal) Decimal {
+	product := d.MulExact(e)
+	if product.Scale() > MaxScale {
+		return product.Round(MaxScale)
+	}
+	return product
+}
+
+// MulExact is Mul without the rounding, for a step on the way to a result.
+func (d Decimal) MulExact(e Decimal) Decimal {
 	if d.form|e.form != finite {
 		if d.IsNaN() || e.IsNaN() {
 			return NaN
@@ -76,7 +85,7 @@ func (d Decimal) Mul(e Decimal) Decimal {
 	if n, ok := mulSmall(d.small, e.small); ok && d.large == nil && e.large == nil && scale <= MaxScale {
 		return Decimal{small: n, scale: int32(scale)}
 	}
-	return NewBig(new(big.Int).Mul(d.coefficient(), e.coefficient()), scale).Round(min(scale, MaxScale))
+	return NewBig(new(big.Int).Mul(d.coefficient(), e.coefficient()), scale)
 }
 
 // infinity returns the infinity with a sign, or NaN if there is none.

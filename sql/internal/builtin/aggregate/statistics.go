@@ -71,7 +71,7 @@ func (s *exactSpread) Add(_ *types.Env, args []types.Value) error {
 		d = decimal.Of(args[0])
 	}
 	s.sum.Add(d)
-	s.squares.Add(d.Mul(d))
+	s.squares.Add(d.MulExact(d))
 	s.rows++
 	return nil
 }
@@ -81,7 +81,7 @@ func (s *exactSpread) Result(*types.Env, []types.Value) (types.Value, error) {
 		return types.Null, nil
 	}
 	rows, sum := decimal.FromInt(s.rows), s.sum.Total()
-	scatter := rows.Mul(s.squares.Total()).Sub(sum.Mul(sum))
+	scatter := rows.MulExact(s.squares.Total()).Sub(sum.MulExact(sum))
 	if scatter.Sign() <= 0 {
 		return decimal.FromInt(0).Value(), nil
 	}
