@@ -158,9 +158,10 @@ func (s *scanner) groupedYear() (int, error) {
 // quantity reads a pattern's number, in the unit of its slot.
 func (s *scanner) quantity(n *node, following []node) (int, error) {
 	p := n.pattern
-	if p.slot == slotZoneHour {
+	switch p.slot {
+	case slotZoneHour:
 		s.offsetSign()
-	} else if p.slot == slotZoneMinute {
+	case slotZoneMinute:
 		s.zoneSign = cmp.Or(s.zoneSign, 1)
 	}
 	start := s.at

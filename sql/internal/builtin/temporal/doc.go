@@ -2,8 +2,8 @@
 // casts, operators and functions. Package datetime does the work.
 //
 // date, timestamp and timestamptz are compared with each other through their
-// implicit casts rather than by operators of their own. An index on the wider
-// type then serves a condition such as created_at >= current_date.
+// implicit casts rather than by operators of their own, since an index or a hash
+// table needs both sides of a comparison to have one key form.
 package temporal
 
 import (
