@@ -22,15 +22,17 @@ const (
 	Create
 	CreateTemp
 	Connect
+	SetParameter
+	AlterSystem
 )
 
 // ColumnPrivileges are those that can be granted on one column.
 const ColumnPrivileges = Insert | Select | Update | References
 
-const privilegeLetters = "arwdDxtXUCTc"
+const privilegeLetters = "arwdDxtXUCTcsA"
 
 var privilegeNames = []string{"INSERT", "SELECT", "UPDATE", "DELETE", "TRUNCATE", "REFERENCES",
-	"TRIGGER", "EXECUTE", "USAGE", "CREATE", "TEMPORARY", "CONNECT"}
+	"TRIGGER", "EXECUTE", "USAGE", "CREATE", "TEMPORARY", "CONNECT", "SET", "ALTER SYSTEM"}
 
 // ParsePrivilege returns the privilege with the given keyword, in any case.
 func ParsePrivilege(name string) (Privileges, bool) {

@@ -117,6 +117,8 @@ func defaultACL(kind int64, owner catalog.OID) (types.Value, error) {
 		return own(catalog.Usage), nil
 	case 'L':
 		return own(catalog.Select | catalog.Update), nil
+	case 'p':
+		return own(catalog.SetParameter | catalog.AlterSystem), nil
 	case 't':
 		return own(catalog.Create), nil
 	}

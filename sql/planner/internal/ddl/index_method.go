@@ -2,6 +2,7 @@ package ddl
 
 import (
 	"slices"
+	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
@@ -65,4 +66,86 @@ func checkMeasure(r *catalog.Relation, x *catalog.Index) {
 	case x.Shape() == catalog.History && !t.Ordered():
 		fail(pgerror.UndefinedFunction, "could not identify an ordering operator for type %s", t)
 	}
+}
+
+// operatorClass checks that a method can index a type, and returns the name of
+// the class unless that is the default one.
+func (p *planner) operatorClass(method string, t *types.Type, names []*pg.Node) string {
+	u := t.Underlying()
+	standard := p.defaultClass(method, u)
+	if len(names) == 0 {
+		if standard == "" {
+			panic(pgerror.New(pgerror.UndefinedObject, `data type %s has no default operator class for access method "%s"`, t, method).
+				WithHint("You must specify an operator class for the index or define a default operator class for the data type."))
+		}
+		return ""
+	}
+	name := names[len(names)-1].GetString_().GetSval()
+	if name == standard {
+		return ""
+	}
+	accepts, known := p.otherClass(method, name, u)
+	if !known {
+		fail(pgerror.UndefinedObject, `operator class "%s" does not exist for access method "%s"`, name, method)
+	} else if !accepts {
+		fail(pgerror.DatatypeMismatch, `operator class "%s" does not accept data type %s`, name, t)
+	}
+	return name
+}
+
+func (p *planner) defaultClass(method string, t *types.Type) string {
+	name := t.Name
+	switch {
+	case t.IsArray():
+		name = "array"
+	case t.IsRow():
+		name = "record"
+	case t.Kind == types.KindEnum:
+		name = "enum"
+	case t.Kind == types.KindRange:
+		name = "range"
+	case t.Is(types.Varchar):
+		name = "text"
+	case t.Is(types.CIDR):
+		name = "inet"
+	}
+	native := map[string][]string{
+		"gin": {"array", "jsonb", "tsvector"}, "gist": {"range", "tsvector", "tsquery"}, "spgist": {"range", "inet", "text"},
+	}
+	switch scalar := t.Ordered() && !t.IsArray() && !t.IsRow() && !t.Is(types.JSONB); {
+	case method == "brin" && scalar:
+		return name + "_minmax_ops"
+	case method != "brin" && sortsKeys(method) && t.Ordered(), slices.Contains(native[method], name):
+		return name + "_ops"
+	case method == "gist" && scalar && p.cat.ExtensionNamed("btree_gist") != nil:
+		return "gist_" + name + "_ops"
+	case method == "gin" && scalar && p.cat.ExtensionNamed("btree_gin") != nil:
+		return name + "_ops"
+	}
+	return ""
+}
+
+func (p *planner) otherClass(method, name string, t *types.Type) (accepts, known bool) {
+	text := t.Is(types.Text) || t.Is(types.Varchar) || t.Is(types.CIText)
+	switch method + " " + name {
+	case "btree text_pattern_ops", "btree varchar_pattern_ops", "btree varchar_ops", "btree text_ops",
+		"hash text_pattern_ops", "hash varchar_pattern_ops", "hash varchar_ops":
+		return text && !t.Is(types.CIText), true
+	case "btree bpchar_pattern_ops", "hash bpchar_pattern_ops":
+		return t.Is(types.BPChar), true
+	case "btree citext_pattern_ops":
+		return t.Is(types.CIText), true
+	case "btree cidr_ops", "hash cidr_ops", "gist inet_ops":
+		return t.Category == types.CategoryNetwork, true
+	case "gin jsonb_path_ops":
+		return t.Is(types.JSONB), true
+	case "gin gin_trgm_ops", "gist gist_trgm_ops":
+		return text, p.cat.ExtensionNamed("pg_trgm") != nil
+	}
+	if method == "brin" {
+		kind, _ := strings.CutPrefix(name, strings.TrimSuffix(p.defaultClass(method, t), "minmax_ops"))
+		known = slices.Contains([]string{"bloom_ops", "minmax_multi_ops", "inclusion_ops"}, kind)
+		return known, known
+	}
+	return false, slices.ContainsFunc(types.Builtins(), func(other *types.Type) bool { return p.defaultClass(method, other) == name })
 }
