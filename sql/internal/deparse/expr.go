@@ -259,6 +259,17 @@ func (w *writer) row(e *tree.Expr, op tree.MakeRow) {
 		w.put(parser.QuoteIdent(name), ".*")
 		return
 	}
+	if op.Whole != nil {
+		// A join has no name here, and ROW would lose the names of its columns.
+		w.put("(SELECT joined.*::record FROM (SELECT ")
+		for i, arg := range e.Args {
+			w.putIf(i > 0, ", ")
+			w.member(arg, showImplicit)
+			w.put(" AS ", parser.QuoteIdent(e.Type.Fields[i].Name))
+		}
+		w.put(") joined)")
+		return
+	}
 	w.put("ROW(")
 	each(w, e.Args, func(arg *tree.Expr) { w.member(arg, showImplicit) })
 	w.put(")")
@@ -338,7 +349,11 @@ func (w *writer) subqueryTest(test *tree.Expr, op tree.Subquery) {
 			return ok
 		})
 	}
-	w.parenthesize(len(left) > 1, func() { w.list(left) })
+	if len(left) == 1 && w.resolve(left[0]).Op == (tree.MakeRow{}) {
+		w.listed("ROW", left)
+	} else {
+		w.parenthesize(len(left) > 1, func() { w.list(left) })
+	}
 	if op.Kind == tree.Any && operator == "=" {
 		w.put(" IN ")
 	} else {

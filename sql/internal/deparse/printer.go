@@ -31,6 +31,8 @@ type Printer struct {
 // Stored returns the printer of text for the catalog, which no setting affects.
 func Stored(r *catalog.Resolver, env *types.Env) Printer {
 	plain := types.NewEnv()
+	// The usual style cannot spell the least interval in a way that reads back.
+	plain.IntervalStyle = types.IntervalISO8601
 	plain.Session, plain.TransactionStart, plain.StatementStart = env.Session, env.TransactionStart, env.StatementStart
 	return Printer{Resolver: r.ForStored(), Env: plain, stored: true}
 }

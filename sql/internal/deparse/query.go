@@ -133,7 +133,7 @@ func (w *writer) selection(q *tree.Query, out outputs, key func(*tree.Expr)) {
 	if g := q.Grouping; g != nil && len(g.Written) > 0 {
 		w.clause(" GROUP BY ", 1)
 		w.putIf(g.Distinct, "DISTINCT ")
-		w.groupingElements(g, g.Written, false)
+		w.groupingElements(q, g.Written, false)
 	}
 	w.optional(" HAVING ", 0, q.Having)
 	named := slices.DeleteFunc(slices.Clone(q.Windows), func(def *tree.Window) bool { return def.Name == "" })
@@ -190,17 +190,30 @@ func (w *writer) item(text string, mayWrap, mustWrap bool) {
 	w.put(text)
 }
 
-func (w *writer) groupingElements(g *tree.Grouping, elements []tree.GroupingElement, asSets bool) {
+func (w *writer) groupingElements(q *tree.Query, elements []tree.GroupingElement, asSets bool) {
 	each(w, elements, func(element tree.GroupingElement) {
 		if element.Keyword == "" {
-			w.parenthesize(asSets || len(element.Keys) != 1, func() { each(w, element.Keys, func(i int) { w.key(g.Keys[i].Expr) }) })
+			w.parenthesize(asSets || len(element.Keys) != 1, func() { each(w, element.Keys, func(i int) { w.groupKey(q, q.Grouping.Keys[i]) }) })
 			return
 		}
 		sets := element.Keyword == "GROUPING SETS"
 		w.put(element.Keyword, choose(sets, " (", "("))
-		w.groupingElements(g, element.Elements, sets)
+		w.groupingElements(q, element.Elements, sets)
 		w.put(")")
 	})
+}
+
+// groupKey prints a key by its output's number if its expression would not find
+// that output again: a constant, or one that another key has too.
+func (w *writer) groupKey(q *tree.Query, k *tree.GroupKey) {
+	_, constant := k.Expr.Constant()
+	twin := slices.ContainsFunc(q.Grouping.Keys, func(other *tree.GroupKey) bool { return other != k && other.Expr.Equal(k.Expr) })
+	i := slices.IndexFunc(q.Targets, func(t *tree.Target) bool { return !t.Hidden && t.Expr.Column() == k.Column })
+	if i >= 0 && q.Grouping.Sets != nil && (constant || twin) {
+		w.put(strconv.Itoa(i + 1))
+	} else {
+		w.key(k.Expr)
+	}
 }
 
 func (w *writer) limit(q *tree.Query) {

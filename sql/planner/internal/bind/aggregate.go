@@ -119,9 +119,14 @@ func (b *Binder) aggregateOrder(n *pg.FuncCall, a *tree.AggregateCall) []tree.Or
 	for _, arg := range a.Args {
 		b.requireEquality(arg.Type, n.Location)
 	}
-	for _, o := range orders {
-		if !slices.ContainsFunc(a.Args, func(arg *tree.Expr) bool { return b.same(arg, o.Expr) || b.same(tree.Uncast(arg), o.Expr) }) {
+	for k, o := range orders {
+		i := slices.IndexFunc(a.Args, func(arg *tree.Expr) bool { return b.same(arg, o.Expr) || b.same(tree.Uncast(arg), o.Expr) })
+		if i < 0 {
 			b.fail(n.Location, pgerror.InvalidColumnReference, "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list")
+		}
+		// The key is the argument with its implicit cast. A subquery may be in the tree only once.
+		if !o.Expr.Contains(isSubquery) {
+			orders[k].Expr = a.Args[i]
 		}
 	}
 	return orders

@@ -177,7 +177,7 @@ func (b *Binder) raise(err error, location int32) {
 	if e := pgerror.As(err); e != nil && b.stored {
 		e.Position = 0
 	} else if e != nil {
-		e.At(location)
+		_ = e.At(location)
 	}
 	panic(failure{err})
 }
