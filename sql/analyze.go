@@ -64,9 +64,11 @@ func (s *session) vacuumed(list []*pg.Node, analyze bool) (tables []*catalog.Rel
 		if err != nil {
 			return nil, err
 		}
-		for _, column := range named.VaCols {
+		for i, column := range named.VaCols {
 			if name := column.GetString_().GetSval(); r.ColumnNamed(name) == nil {
 				return nil, pgerror.New(pgerror.UndefinedColumn, `column "%s" of relation "%s" does not exist`, name, r.Name)
+			} else if slices.ContainsFunc(named.VaCols[:i], func(n *pg.Node) bool { return n.GetString_().GetSval() == name }) {
+				return nil, pgerror.New(pgerror.DuplicateColumn, `column "%s" of relation "%s" appears more than once`, name, r.Name)
 			}
 		}
 		tables = append(tables, s.Resolver().Leaves(r)...)

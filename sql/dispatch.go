@@ -1,6 +1,8 @@
 package sql
 
 import (
+	"regexp"
+	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -98,22 +100,35 @@ func (s *session) startSessionStatement(st *statement, params []types.Value) (re
 		if n.LoadStmt.Filename == "plpgsql" { // it is built in
 			return tagged("LOAD", nil)
 		}
+	case *pg.Node_SecLabelStmt:
+		return result{}, pgerror.New(pgerror.InvalidParameterValue, "no security label providers have been loaded")
 	case *pg.Node_CheckPointStmt: // every commit is already durable
 		return tagged("CHECKPOINT", nil)
 	}
-	return result{}, pgerror.Unsupported("%s", leadingWords(st.parsed.Text))
+	return result{}, pgerror.Unsupported("%s", statementName(st.parsed.Text))
 }
 
 func tagged(tag string, err error) (result, error) { return result{tag: tag}, err }
 
-// leadingWords names a statement by how it begins.
-func leadingWords(text string) string {
-	words := strings.Fields(strings.ToUpper(text[:min(len(text), 64)]))
-	if n := len(words); n > 1 && (words[0] == "CREATE" || words[0] == "ALTER" || words[0] == "DROP") {
-		return words[0] + " " + words[1]
+// statementWords are those that can be part of the name of a statement that is not supported, after its first.
+var statementWords = strings.Fields(`ACCESS CLASS CONVERSION DATA DATABASE EVENT EXTENSION FAMILY FOREIGN FUNCTION LANGUAGE MAPPING METHOD
+	OPERATOR POLICY PUBLICATION RULE SCHEMA SERVER SUBSCRIPTION SYSTEM TABLE TABLESPACE TRANSFORM TRIGGER TYPE USER WRAPPER`)
+
+// statementName names a statement by its leading keywords.
+func statementName(text string) string {
+	words := strings.Fields(strings.ToUpper(leadingComments.ReplaceAllString(text, "")))
+	name := words[:1]
+	for _, word := range words[1:] {
+		if slices.Contains(statementWords, word) {
+			name = append(name, word)
+		} else if len(name) > 1 || !slices.Contains([]string{"OR", "REPLACE", "DEFAULT", "TRUSTED", "PROCEDURAL"}, word) {
+			break
+		}
 	}
-	return words[0]
+	return strings.Join(name, " ")
 }
+
+var leadingComments = regexp.MustCompile(`^(\s|--.*\n|/\*(?s:.*?)\*/)+`)
 
 // describe returns the columns that a statement would return, or nil for none.
 // It also settles the types of the statement's parameters.

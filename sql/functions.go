@@ -53,10 +53,12 @@ func textArray(items []string) types.Value {
 
 // Who and where the session is.
 func init() {
-	fn.Stable("current_user() name", fn.Env0(func(env *types.Env) (string, error) {
+	currentUser := fn.Env0(func(env *types.Env) (string, error) {
 		s := env.Session.(*session)
 		return s.roleName(s.currentRole())
-	}))
+	})
+	fn.Stable("current_user() name", currentUser)
+	fn.Stable("getpgusername() name", currentUser)
 	fn.Stable("session_user() name", fn.Env0(func(env *types.Env) (string, error) {
 		s := env.Session.(*session)
 		return s.roleName(s.sessionRole())

@@ -224,7 +224,7 @@ func (r routineStatement) OpenCursor(name string, scroll *bool, o *spi.Options) 
 	}
 	columns, err := r.s.describe(r.st)
 	if err == nil && columns == nil {
-		err = pgerror.New(pgerror.InvalidCursorDefinition, "cannot open %s query as cursor", leadingWords(r.st.parsed.Text))
+		err = pgerror.New(pgerror.InvalidCursorDefinition, "cannot open %s query as cursor", statementName(r.st.parsed.Text))
 	}
 	if err == nil {
 		_, err = r.s.openCursor(name, r.st, o.Params, options)

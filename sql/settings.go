@@ -13,6 +13,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/parser"
 	"github.com/sqld/sqld/sql/planner"
 )
 
@@ -49,7 +50,11 @@ func (s *session) CheckSetting(d *setting.Definition, v setting.Value) (setting.
 		if err != nil {
 			return v, d.Invalid(v.Text)
 		}
-		v.Text = "pg_catalog." + types.RegConfig.Text(s.env, config)
+		o := catalog.Get[*catalog.TextConfig](s.Resolver().Catalog, catalog.OID(config.Int()))
+		if o == nil {
+			return v, d.Invalid(v.Text)
+		}
+		v.Text = parser.QuoteIdent(s.Resolver().SchemaName(o.Schema)) + "." + parser.QuoteIdent(o.Name)
 	case setting.ApplicationName:
 		v.Text = printable(v.Text)
 	case setting.DisabledRules:

@@ -76,7 +76,7 @@ func eachType(t *testing.T, property func(t *testing.T, typ *types.Type, draw fu
 	for base, pattern := range texts {
 		variants := []*types.Type{base, base.Array()}
 		if base.Collatable {
-			variants = append(variants, base.WithCollation(collation.ByName("en-x-icu")))
+			variants = append(variants, base.WithCollation(collation.New(types.FirstUserOID, "en", collation.ProviderICU, "en")))
 		}
 		for i, typ := range variants {
 			t.Run(fmt.Sprint(base.Name, "/", i), func(t *testing.T) {

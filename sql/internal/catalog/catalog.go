@@ -1,8 +1,6 @@
 package catalog
 
-import (
-	"iter"
-)
+import "iter"
 
 // Catalog is an immutable snapshot of one database's objects, with the roles
 // and databases of its cluster. It is safe for concurrent use. Lookups return
@@ -129,6 +127,11 @@ func (c *Catalog) RelationNamed(schema OID, name string) *Relation {
 // RelationOrIndexNamed looks in the name space that relations and indexes share.
 func (c *Catalog) RelationOrIndexNamed(schema OID, name string) Object {
 	return first[Object](c.local, ClassRelation, schema, name)
+}
+
+// Named returns the object of a class, in a schema, with the given name.
+func (c *Catalog) Named(class Class, schema OID, name string) Object {
+	return first[Object](c.local, class, schema, name)
 }
 
 // RoutinesNamed returns the user's routines of a schema with the given name.

@@ -36,6 +36,10 @@ func Dependencies(root Root) []Dependency {
 	}
 	d.on(self, h.Schema, Normal)
 	d.on(self, h.PartOf, Internal)
+	if s, ok := root.(*Statistics); ok {
+		d.ofStatistics(s)
+		return d
+	}
 	d.uses(self, h.Uses, h.OID, Internal)
 	if r, ok := root.(*Relation); ok {
 		d.ofRelation(r)
@@ -58,6 +62,10 @@ func Dependencies(root Root) []Dependency {
 		}
 	case *Operator:
 		d.on(self, r.Function.OID, Normal)
+	case *TextConfig:
+		for _, oid := range slices.Compact(slices.Sorted(slices.Values(slices.Concat(r.Mappings...)))) {
+			d.on(self, oid, Normal)
+		}
 	case *Cast:
 		d.on(self, r.Function.OID, Normal)
 	}
@@ -75,7 +83,21 @@ func (d *dependencies) on(from Address, oid OID, kind DependencyKind) {
 func (d *dependencies) onType(from Address, t *types.Type) {
 	if t != nil {
 		d.on(from, t.OID, Normal)
+		d.onCollation(from, t)
 	}
+}
+
+func (d *dependencies) onCollation(from Address, t *types.Type) {
+	if t != nil && t.Collation != nil && t.Collation.OID >= FirstUserOID {
+		d.on(from, t.Collation.OID, Normal)
+	}
+}
+
+func (d *dependencies) ofStatistics(s *Statistics) {
+	self := Address{OID: s.OID}
+	d.on(self, s.Table, Auto)
+	d.onColumns(self, s.Table, s.Columns, Auto)
+	d.uses(self, s.Uses, s.Table, Auto)
 }
 
 func (d *dependencies) onColumns(from Address, table OID, columns []int, kind DependencyKind) {
@@ -101,6 +123,12 @@ func (d *dependencies) uses(from Address, uses []Address, root OID, own Dependen
 func (d *dependencies) ofRelation(r *Relation) {
 	self := Address{OID: r.OID}
 	d.on(self, r.Parent, Auto)
+	d.on(self, r.OfType, Normal)
+	if r.PartitionKey != nil {
+		for _, key := range r.PartitionKey.Keys {
+			d.onCollation(self, key.Type)
+		}
+	}
 	if s := r.Sequence; s != nil && s.OwnedBy.OID != 0 {
 		kind := Auto
 		if s.Identity {
@@ -129,6 +157,11 @@ func (d *dependencies) ofRelation(r *Relation) {
 		} else {
 			d.on(from, r.OID, Auto)
 			d.onColumns(from, r.OID, slices.Concat(x.KeyColumns(), x.Include), Auto)
+		}
+		for _, key := range x.Keys {
+			if key.Column == 0 || key.Type != nil && r.Column(key.Column).Type != nil && key.Type.Collation != r.Column(key.Column).Type.Collation {
+				d.onCollation(from, key.Type)
+			}
 		}
 		d.on(from, x.Parent, Internal)
 		d.uses(from, x.Uses, r.OID, Auto)

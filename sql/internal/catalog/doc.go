@@ -6,6 +6,7 @@
 //
 //	Catalog ─┬─ shared: Role, Database
 //	         └─ local:  Schema, Extension, DefaultACL, Routine, Operator, Cast
+//	                    Collation, TextDictionary, TextConfig, Statistics
 //	                    Type     ── Constraint
 //	                    Relation ── Column, Default, Index, Constraint, Trigger
 //

@@ -76,7 +76,8 @@ func (e *editor) enqueue(root Root) {
 // enqueueLinked adds the roots that hold a pointer to what root defines.
 func (e *editor) enqueueLinked(root Root) {
 	targets := derivedTypes(root)
-	if root.Class() == ClassType || root.Class() == ClassRoutine {
+	switch root.(type) {
+	case *Type, *Routine, *Collation, *TextDictionary:
 		targets = append(targets, root.Head().OID)
 	}
 	for _, oid := range targets {
@@ -107,8 +108,17 @@ func (e *editor) link(oid OID) {
 }
 
 func (e *editor) linkSlot(s slot) {
+	if *s.typ == nil {
+		return
+	}
+	if order := (*s.typ).Collation; order != nil && order.OID >= FirstUserOID {
+		e.link(order.OID)
+		if c := Get[*Collation](e.to, order.OID); c != nil {
+			*s.typ = (*s.typ).WithCollation(c.Rules)
+		}
+	}
 	old := *s.typ
-	if old == nil || old.OID < FirstUserOID {
+	if old.OID < FirstUserOID {
 		return
 	}
 	e.link(old.OID)
@@ -139,6 +149,12 @@ func (e *editor) build(root Root) {
 		r.build()
 	case *Routine:
 		r.build()
+	case *Collation:
+		r.build()
+	case *TextDictionary:
+		r.build()
+	case *TextConfig:
+		e.buildTextConfig(r)
 	case *Operator:
 		e.link(r.Function.OID)
 		r.Op = &fn.Op{OID: r.OID, Schema: r.Schema, Name: r.Name, Func: e.to.Function(r.Function)}

@@ -89,6 +89,9 @@ func (s *storedRoot) unmarshal(data []byte) (Root, error) {
 	}
 	for i, in := range s.Slots {
 		order := collation.ByOID(in.Collation)
+		if in.Collation >= FirstUserOID {
+			order = &types.Collation{OID: in.Collation}
+		}
 		switch builtin := types.ByOID(in.Type); {
 		case builtin != nil:
 			*fields[i].typ = builtin.WithMod(in.Mod).WithCollation(order)
@@ -141,6 +144,14 @@ func emptyRoot(class Class) Root {
 		return new(Operator)
 	case ClassExtension:
 		return new(Extension)
+	case ClassStatistics:
+		return new(Statistics)
+	case ClassCollation:
+		return new(Collation)
+	case ClassTextDictionary:
+		return new(TextDictionary)
+	case ClassTextConfig:
+		return new(TextConfig)
 	}
 	return nil
 }

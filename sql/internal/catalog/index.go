@@ -46,6 +46,7 @@ type Key struct {
 	OpClass    string      `json:",omitzero"` // only if it is not the type's default
 	Descending bool        `json:",omitzero"`
 	NullsFirst bool        `json:",omitzero"`
+	Statistics *int        `json:",omitzero"` // SET STATISTICS
 }
 
 // Class implements Object.

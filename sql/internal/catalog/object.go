@@ -50,6 +50,11 @@ const (
 	ClassOperator   Class = 2617
 	ClassTrigger    Class = 2620
 	ClassExtension  Class = 3079
+
+	ClassStatistics     Class = 3381
+	ClassCollation      Class = 3456
+	ClassTextDictionary Class = 3600
+	ClassTextConfig     Class = 3602
 )
 
 // Header holds what all objects have. A field that makes no sense for a class is zero.

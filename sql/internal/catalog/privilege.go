@@ -193,4 +193,9 @@ var classNames = map[Class]string{
 	ClassDefaultACL: "default privileges", ClassType: "type", ClassRole: "role", ClassDatabase: "database",
 	ClassDefault: "default value", ClassCast: "cast", ClassConstraint: "constraint", ClassSchema: "schema",
 	ClassOperator: "operator", ClassTrigger: "trigger", ClassExtension: "extension",
+	ClassStatistics: "statistics object", ClassCollation: "collation",
+	ClassTextDictionary: "text search dictionary", ClassTextConfig: "text search configuration",
 }
+
+// String returns what messages call an object of the class, if they all have one name.
+func (c Class) String() string { return classNames[c] }

@@ -100,6 +100,8 @@ type Relation struct {
 	Parent       OID             `json:",omitzero"` // of a partition
 	Bound        *PartitionBound `json:",omitzero"` // of a partition
 
+	OfType OID `json:",omitzero"` // the composite type of a typed table
+
 	ReplicaIdentity byte `json:",omitzero"` // pg_class.relreplident; zero is the default
 
 	// Virtual produces the rows of a built-in table that has no storage.

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/language"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -162,6 +163,35 @@ func (r *Resolver) FindType(schema, name string) (*types.Type, error) {
 		}
 	}
 	return nil, err
+}
+
+// MustFind returns a collation, a statistics object, or a text search dictionary or configuration, which must exist.
+func (r *Resolver) MustFind(class Class, schema, name string) (Object, error) {
+	path, err := r.schemas(schema)
+	for _, s := range path {
+		if o := r.Named(class, s, name); o != nil && (s != TempSchema || schema != "") {
+			return o, nil
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if (class == ClassTextConfig || class == ClassTextDictionary) && slices.Contains(language.Missing, strings.TrimSuffix(name, "_stem")) {
+		return nil, pgerror.Unsupported(`%s "%s"`, class, name)
+	}
+	if schema != "" {
+		name = schema + "." + name
+	}
+	if class == ClassCollation {
+		return nil, pgerror.New(pgerror.UndefinedObject, `collation "%s" for encoding "UTF8" does not exist`, name)
+	}
+	return nil, pgerror.New(pgerror.UndefinedObject, `%s "%s" does not exist`, class, name)
+}
+
+// Visible reports whether MustFind finds an object by its bare name.
+func (r *Resolver) Visible(o Object) bool {
+	found, _ := r.MustFind(o.Class(), "", o.Head().Name)
+	return found != nil && found.Head().OID == o.Head().OID
 }
 
 // FindFunctions returns the built-in and user routines with a name, in search

@@ -179,7 +179,7 @@ func (r *Routine) build() {
 		f.Result = fn.RecordOf(namedOutputs(f.Outputs))
 	}
 	if native := r.Native.builtin(); native != nil {
-		f.Body = native.Body
+		f.Body, f.Strict = native.Body, f.Strict || native.Strict
 	}
 	r.Function = f
 }

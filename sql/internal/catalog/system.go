@@ -71,12 +71,12 @@ func RegisterSystemType(t *Type) {
 	system.roots = append(system.roots, t)
 }
 
-// System returns the catalog that has only the built-in schemas, roles and relations.
+// System returns the catalog that has only the built-in objects.
 func System() *Catalog {
 	system.Lock()
 	defer system.Unlock()
 	if system.catalog == nil {
-		system.catalog = newCatalog(newDirectory(), newDirectory()).Put(systemObjects()...).Put(system.roots...)
+		system.catalog = newCatalog(newDirectory(), newDirectory()).Put(systemObjects()...).Put(localeObjects()...).Put(system.roots...)
 	}
 	return system.catalog
 }

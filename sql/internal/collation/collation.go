@@ -1,4 +1,4 @@
-// Package collation lists the built-in collations.
+// Package collation lists the built-in collations, and makes others from locales.
 //
 // Those named for a language follow the Unicode Collation Algorithm with that
 // language's tailoring. Every collation is deterministic: strings that its rules
@@ -12,7 +12,6 @@ import (
 
 	"golang.org/x/text/cases"
 	"golang.org/x/text/collate"
-	"golang.org/x/text/language"
 
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -49,18 +48,18 @@ var locales = strings.Fields(`
 	lt-LT lv-LV mk-MK nb-NO nl-BE nl-NL nn-NO pl-PL pt-BR pt-PT ro-RO ru-RU sk-SK sl-SI sq-AL sr-RS
 	sv-SE ta-IN th-TH tr-TR uk-UA ur-PK vi-VN zh-CN zh-TW`)
 
-var entries, byName, byOID = list()
+var entries, byOID = list()
 
-func list() (entries []Entry, byName map[string]*types.Collation, byOID map[types.OID]*types.Collation) {
-	byName, byOID = map[string]*types.Collation{}, map[types.OID]*types.Collation{}
+func list() (entries []Entry, byOID map[types.OID]*types.Collation) {
+	byName := map[string]*types.Collation{}
+	byOID = map[types.OID]*types.Collation{}
 	add := func(c *types.Collation, provider Provider, locale string) {
 		entries, byName[c.Name], byOID[c.OID] = append(entries, Entry{c, provider, locale}), c, c
 	}
 	oid := types.OID(14000)
 	declare := func(name string, provider Provider, locale string) {
 		if byName[name] == nil {
-			c, _ := New(oid, name, locale)
-			add(c, provider, locale)
+			add(New(oid, name, provider, locale), provider, locale)
 			oid++
 		}
 	}
@@ -78,33 +77,27 @@ func list() (entries []Entry, byName map[string]*types.Collation, byOID map[type
 		declare(posix, ProviderLibc, posix+".utf8")
 		declare(posix+".utf8", ProviderLibc, posix+".utf8")
 	}
-	return entries, byName, byOID
+	return entries, byOID
 }
 
 // All returns every built-in collation.
 func All() []Entry { return slices.Clip(entries) }
 
-// ByName returns the built-in collation with a name, or nil.
-func ByName(name string) *types.Collation { return byName[name] }
-
 // ByOID returns the built-in collation with an OID, or nil.
 func ByOID(oid types.OID) *types.Collation { return byOID[oid] }
 
-// New returns a collation for a locale such as "C", "de_DE.utf8" or
-// "de-u-co-phonebk", and whether there is such a locale.
-func New(oid types.OID, name, locale string) (*types.Collation, bool) {
+// New returns a collation for a locale that has passed Check, such as "C",
+// "de_DE.utf8" or "de-u-co-phonebk".
+func New(oid types.OID, name string, provider Provider, locale string) *types.Collation {
 	c := &types.Collation{OID: oid, Name: name}
 	locale, _, encoded := strings.Cut(locale, ".")
 	if locale == "C" || locale == "POSIX" {
 		c.ASCII = !encoded
-		return c, true
+		return c
 	}
-	tag, err := language.Parse(locale)
-	if err != nil {
-		return nil, false
-	}
-	// A locale that names an encoding is the C library's, which never changes a word's length.
-	if !encoded {
+	tag, _ := parseTag(locale)
+	// The C library never changes a word's length.
+	if provider == ProviderICU {
 		c.Lower = func(s string) string { return cases.Lower(tag).String(s) }
 		c.Upper = func(s string) string { return cases.Upper(tag).String(s) }
 	}
@@ -115,7 +108,7 @@ func New(oid types.OID, name, locale string) (*types.Collation, bool) {
 		defer pool.Put(borrowed)
 		return borrowed.appendKey(dst, s)
 	}
-	return c, true
+	return c
 }
 
 type collator struct {

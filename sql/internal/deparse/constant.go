@@ -48,6 +48,10 @@ func (w *writer) valueText(t *types.Type, v types.Value) string {
 		if o := r.Object(types.OID(v.Int())); o != nil && o.Class() == catalog.ClassRelation {
 			return w.Relation(o)
 		}
+	case types.RegConfig.OID, types.RegDictionary.OID, types.RegCollation.OID:
+		if o := r.Object(types.OID(v.Int())); o != nil && o.Class() == catalog.AliasClasses[t.OID] {
+			return w.Name(o)
+		}
 	case types.RegType.OID:
 		if named := r.Type(types.OID(v.Int())); named != nil && named.OID >= types.FirstUserOID {
 			return w.Type(named)

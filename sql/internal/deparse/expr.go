@@ -1,9 +1,6 @@
 package deparse
 
 import (
-	"cmp"
-
-	"github.com/sqld/sqld/sql/internal/collation"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -135,7 +132,7 @@ func (w *writer) operation(e *tree.Expr, implicit casts) {
 	case tree.Collate:
 		w.operand(e.Args[0], e, implicit)
 		w.put(" COLLATE ")
-		w.ident(cmp.Or(e.Type.Collation, collation.Default).Name)
+		w.put(w.Collation(e.Type.Collation))
 	case tree.Quantified:
 		w.operand(e.Args[0], e, showImplicit)
 		w.put(" ", w.operator(op.Operator), choose(op.All, " ALL (", " ANY ("))

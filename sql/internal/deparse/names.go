@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/collation"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -48,6 +49,20 @@ func (p Printer) Relation(o catalog.Object) string {
 		o = now
 	}
 	return p.qualified(o.Head().Schema, o.Head().Name, p.Resolver.RelationVisible(o))
+}
+
+// Name prints the name of a collation, a statistics object, or a text search dictionary or configuration.
+func (p Printer) Name(o catalog.Object) string {
+	return p.qualified(o.Head().Schema, o.Head().Name, p.Resolver.Visible(o))
+}
+
+// Collation prints the name of a collation; nil is the default one.
+func (p Printer) Collation(c *types.Collation) string {
+	c = cmp.Or(c, collation.Default)
+	if o := catalog.Get[*catalog.Collation](p.Resolver.Catalog, c.OID); o != nil {
+		return p.Name(o)
+	}
+	return parser.QuoteIdent(c.Name)
 }
 
 // Function prints the name of a function.

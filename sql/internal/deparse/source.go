@@ -87,7 +87,7 @@ func (w *writer) definitions(call *tree.TableCall, asAliases bool) {
 			own := call.Expr.Type.Fields[slices.Index(call.Columns, c)].Name
 			w.put(parser.QuoteIdent(choose(asAliases, w.columns[c], own)), " ", w.Type(c.Type))
 			if c.Type.Collation != nil {
-				w.put(" COLLATE ", parser.QuoteIdent(c.Type.Collation.Name))
+				w.put(" COLLATE ", w.Collation(c.Type.Collation))
 			}
 		})
 	})

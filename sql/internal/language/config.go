@@ -1,9 +1,7 @@
 package language
 
 import (
-	"embed"
 	"strings"
-	"sync"
 
 	"github.com/blevesearch/snowballstem"
 	"github.com/blevesearch/snowballstem/arabic"
@@ -28,99 +26,84 @@ import (
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
-// maxStemmed is the length beyond which a token is surely no word.
-const maxStemmed = 1000
-
-//go:embed stopwords
-var stopLists embed.FS
-
-// Dictionary reduces words to lexemes.
-type Dictionary struct {
-	OID       types.OID
-	Name      string
-	stem      func(*snowballstem.Env) bool
-	stopWords func() map[string]bool
-}
-
-// Lexeme returns a word's lexeme, which is empty for a stop word.
-func (d *Dictionary) Lexeme(word string) string {
-	switch word = strings.ToLower(word); {
-	case d.stem == nil || len(word) > maxStemmed:
-		return word
-	case d.stopWords()[word]:
-		return ""
-	}
-	env := snowballstem.NewEnv(word)
-	d.stem(env)
-	return env.Current()
-}
-
 // Config is a text search configuration.
 type Config struct {
-	OID  types.OID
-	Name string
-	// Words is the dictionary of the language, and latin the one for ASCII words.
-	Words, latin *Dictionary
+	OID types.OID
+	// Dictionaries has, for each Kind, those to ask in turn. Other kinds are not indexed.
+	Dictionaries [len(Kinds)][]*Dictionary
 }
 
-// Dictionary returns the dictionary for a kind of token, or nil if it is not indexed.
-func (c *Config) Dictionary(kind Kind) *Dictionary {
-	switch kind {
-	case Blank, Tag, Protocol, Entity:
-		return nil
-	case ASCIIWord, ASCIICompound, ASCIIPart:
-		return c.latin
-	case Word, Compound, Part:
-		return c.Words
+// Lexeme returns a token's lexeme, which is empty for a stop word, and the
+// dictionary that gave it. That is nil if none knows the token.
+func (c *Config) Lexeme(token Token) (string, *Dictionary) {
+	for _, d := range c.Dictionaries[token.Kind] {
+		if lexeme, known := d.Lexeme(token.Text); known {
+			return lexeme, d
+		}
 	}
-	return simple
+	return "", nil
 }
 
-var (
-	simple        = &Dictionary{OID: 3765, Name: "simple"}
-	englishConfig = snowball(13164, "english", english.Stem)
-)
+// Language is a built-in configuration with its dictionary, under PostgreSQL's OIDs.
+type Language struct {
+	Name               string
+	Config, Dictionary types.OID
+	stem               func(*snowballstem.Env) bool
+}
 
-// Configs has every configuration, with PostgreSQL's OIDs.
-var Configs = []*Config{
-	{OID: 3748, Name: "simple", Words: simple, latin: simple},
-	snowball(13152, "arabic", arabic.Stem),
-	snowball(13160, "danish", danish.Stem),
-	snowball(13162, "dutch", dutch.Stem),
-	englishConfig,
-	snowball(13166, "finnish", finnish.Stem),
-	snowball(13168, "french", french.Stem),
-	snowball(13170, "german", german.Stem),
-	snowball(13176, "hungarian", hungarian.Stem),
-	snowball(13180, "irish", irish.Stem),
-	snowball(13182, "italian", italian.Stem),
-	snowball(13188, "norwegian", norwegian.Stem),
-	snowball(13190, "portuguese", portuguese.Stem),
-	snowball(13192, "romanian", romanian.Stem),
-	snowball(13194, "russian", russian.Stem).borrowing(englishConfig),
-	snowball(13198, "spanish", spanish.Stem),
-	snowball(13200, "swedish", swedish.Stem),
-	snowball(13202, "tamil", tamil.Stem),
-	snowball(13204, "turkish", turkish.Stem),
+const simpleDictionary, englishDictionary types.OID = 3765, 13163
+
+// Languages has all that are built in.
+var Languages = []Language{
+	{Simple, 3748, simpleDictionary, nil},
+	{"arabic", 13152, 13151, arabic.Stem},
+	{"danish", 13160, 13159, danish.Stem},
+	{"dutch", 13162, 13161, dutch.Stem},
+	{"english", 13164, englishDictionary, english.Stem},
+	{"finnish", 13166, 13165, finnish.Stem},
+	{"french", 13168, 13167, french.Stem},
+	{"german", 13170, 13169, german.Stem},
+	{"hungarian", 13176, 13175, hungarian.Stem},
+	{"irish", 13180, 13179, irish.Stem},
+	{"italian", 13182, 13181, italian.Stem},
+	{"norwegian", 13188, 13187, norwegian.Stem},
+	{"portuguese", 13190, 13189, portuguese.Stem},
+	{"romanian", 13192, 13191, romanian.Stem},
+	{"russian", 13194, 13193, russian.Stem},
+	{"spanish", 13198, 13197, spanish.Stem},
+	{"swedish", 13200, 13199, swedish.Stem},
+	{"tamil", 13202, 13201, tamil.Stem},
+	{"turkish", 13204, 13203, turkish.Stem},
 }
 
 // Missing has the languages that PostgreSQL stems and this package does not.
 var Missing = strings.Fields("armenian basque catalan greek hindi indonesian lithuanian nepali serbian yiddish")
 
-func snowball(oid types.OID, name string, stem func(*snowballstem.Env) bool) *Config {
-	d := &Dictionary{OID: oid - 1, Name: name + "_stem", stem: stem, stopWords: sync.OnceValue(func() map[string]bool {
-		list, _ := stopLists.ReadFile("stopwords/" + name + ".txt") // some languages have none
-		words := map[string]bool{}
-		for word := range strings.FieldsSeq(string(list)) {
-			words[word] = true
+func stemmer(name string) func(*snowballstem.Env) bool {
+	for _, l := range Languages {
+		if strings.EqualFold(l.Name, name) {
+			return l.stem
 		}
-		return words
-	})}
-	return &Config{OID: oid, Name: name, Words: d, latin: d}
+	}
+	return nil
 }
 
-// borrowing takes ASCII words to be in another language.
-func (c *Config) borrowing(other *Config) *Config {
-	c.latin = other.Words
-	return c
+// Mappings returns the dictionaries of the language's configuration, for each Kind.
+func (l Language) Mappings() [][]types.OID {
+	mappings := make([][]types.OID, len(Kinds))
+	for kind := ASCIIWord; int(kind) < len(Kinds); kind++ {
+		dictionary := simpleDictionary
+		switch kind {
+		case Blank, Tag, Protocol, Entity:
+			continue
+		case ASCIIWord, ASCIICompound, ASCIIPart:
+			if dictionary = l.Dictionary; l.Name == "russian" {
+				dictionary = englishDictionary
+			}
+		case Word, Compound, Part:
+			dictionary = l.Dictionary
+		}
+		mappings[kind] = []types.OID{dictionary}
+	}
+	return mappings
 }

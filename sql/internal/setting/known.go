@@ -123,7 +123,15 @@ func init() {
 	}
 	enum("wal_level", "minimal", "minimal", "replica", "logical").in(Postmaster)
 	enum("archive_mode", "off", "always", "on", "off").in(Postmaster)
-	text("shared_preload_libraries", "").in(Postmaster)
+	for _, name := range []string{
+		"shared_preload_libraries", "cluster_name", "synchronous_standby_names", "primary_conninfo", "primary_slot_name", "restore_command",
+	} {
+		text(name, "").in(Postmaster)
+	}
+	for _, name := range []string{"logging_collector", "hot_standby_feedback", "wal_log_hints", "bonjour", "db_user_namespace"} {
+		boolean(name, "off").in(Postmaster)
+	}
+	text("log_destination", "stderr").in(Postmaster)
 }
 
 // The settings that would change results, and are implemented for their usual values alone.
@@ -138,6 +146,10 @@ func init() {
 	text("default_table_access_method", "heap").implementedFor()
 	text("default_tablespace", "").implementedFor("pg_default")
 	text("temp_tablespaces", "").takes(identifierList).implementedFor("pg_default", `""`)
+	text("local_preload_libraries", "").implementedFor()
+	text("session_preload_libraries", "").in(Superuser).implementedFor()
+	integer("gin_fuzzy_search_limit", "0", "", 0, math.MaxInt32).implementedFor()
+	integer("temp_file_limit", "-1", "kB", -1, math.MaxInt32).in(Superuser).implementedFor()
 	text("timezone_abbreviations", "Default").implementedFor()
 	for _, name := range []string{"lc_monetary", "lc_numeric", "lc_time"} {
 		text(name, "C.UTF-8").implementedFor("", "C", "POSIX", "C.utf8")
@@ -162,7 +174,10 @@ func init() {
 	} {
 		boolean(name, "off")
 	}
-	for _, name := range []string{"log_duration", "log_lock_waits", "track_io_timing", "lo_compat_privileges"} {
+	for _, name := range []string{
+		"log_duration", "log_lock_waits", "track_io_timing", "lo_compat_privileges",
+		"track_wal_io_timing", "log_parser_stats", "log_planner_stats", "log_executor_stats", "log_statement_stats",
+	} {
 		boolean(name, "off").in(Superuser)
 	}
 	boolean("track_activities", "on").in(Superuser)
@@ -183,6 +198,37 @@ func init() {
 	const most = math.MaxInt32
 	integer("vacuum_cost_limit", "200", "", 1, 10000)
 	integer("vacuum_freeze_min_age", "50000000", "", 0, 1e9)
+	integer("vacuum_freeze_table_age", "150000000", "", 0, 2e9)
+	integer("vacuum_failsafe_age", "1600000000", "", 0, 21e8)
+	integer("vacuum_multixact_freeze_min_age", "5000000", "", 0, 1e9)
+	integer("vacuum_multixact_freeze_table_age", "150000000", "", 0, 2e9)
+	integer("vacuum_cost_page_hit", "1", "", 0, 10000)
+	integer("vacuum_cost_page_miss", "2", "", 0, 10000)
+	integer("vacuum_cost_page_dirty", "20", "", 0, 10000)
+	integer("geqo_effort", "5", "", 1, 10)
+	integer("geqo_generations", "0", "", 0, most)
+	integer("geqo_pool_size", "0", "", 0, most)
+	number("geqo_seed", "0", 0, 1)
+	number("geqo_selection_bias", "2", 1.5, 2)
+	integer("backend_flush_after", "0", "8kB", 0, 256)
+	integer("maintenance_io_concurrency", "10", "", 0, 1000)
+	integer("logical_decoding_work_mem", "64MB", "kB", 64, most)
+	integer("wal_skip_threshold", "2MB", "kB", 0, most)
+	duration("wal_sender_timeout", "1min")
+	integer("log_parameter_max_length_on_error", "0", "", -1, most/2)
+	integer("log_parameter_max_length", "-1", "", -1, most/2).in(Superuser)
+	integer("log_min_duration_sample", "-1", "ms", -1, most).in(Superuser)
+	number("log_statement_sample_rate", "1", 0, 1).in(Superuser)
+	number("log_transaction_sample_rate", "0", 0, 1).in(Superuser)
+	integer("commit_delay", "0", "", 0, 100000).in(Superuser)
+	integer("commit_siblings", "5", "", 0, 1000)
+	enum("compute_query_id", "auto", "auto", "regress", "on", "off").in(Superuser)
+	enum("wal_compression", "off", "pglz", "lz4", "zstd", "on", "off").in(Superuser)
+	// Monitoring tools read these, and give up if one is missing.
+	integer("shared_buffers", "128MB", "8kB", 16, most/2).in(Postmaster).says("Has no effect: the flag --cache-size sets the cache.")
+	integer("max_worker_processes", "8", "", 0, most).in(Postmaster)
+	integer("autovacuum_freeze_max_age", "200000000", "", 100000, 2e9).in(Postmaster)
+	integer("track_activity_query_size", "1kB", "kB", 1, 1024).in(Postmaster)
 	integer("default_statistics_target", "100", "", 1, 10000)
 	integer("effective_cache_size", "4GB", "8kB", 1, most)
 	integer("effective_io_concurrency", "1", "", 0, 1000)

@@ -111,6 +111,9 @@ type session struct {
 
 func (s session) Type(oid types.OID) *types.Type { return s.catalog.Type(oid) }
 
+// Snapshot is where text search finds its configurations.
+func (s session) Snapshot() *catalog.Catalog { return s.catalog }
+
 func (s session) Notice(notice *pgerror.Error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -23,7 +23,9 @@ func init() {
 	fn.Immutable("min_scale(numeric) int4", fn.Pure1(func(d decimal.Decimal) types.Value { return scaleOf(d.TrimScale()) }))
 
 	fn.Immutable("mod(numeric, numeric) numeric", numericOperator(decimal.Decimal.Mod))
-	fn.Immutable("div(numeric, numeric) numeric", numericOperator(decimal.Decimal.DivTrunc))
+	for _, name := range []string{"div", "numeric_div_trunc"} {
+		fn.Immutable(name+"(numeric, numeric) numeric", numericOperator(decimal.Decimal.DivTrunc))
+	}
 	fn.Immutable("gcd(numeric, numeric) numeric", exactOperator(decimal.Decimal.GCD))
 	fn.Immutable("lcm(numeric, numeric) numeric", numericOperator(numericLCM))
 	fn.Immutable("factorial(int8) numeric", fn.Of1(factorial))
@@ -36,7 +38,9 @@ func init() {
 	}
 	fn.Immutable("pow(numeric, numeric) numeric", numericOperator(decimal.Decimal.Pow))
 	fn.Immutable("power(numeric, numeric) numeric", numericOperator(decimal.Decimal.Pow))
-	fn.Immutable("log(numeric, numeric) numeric", numericOperator(func(base, d decimal.Decimal) (decimal.Decimal, error) { return d.Log(base) }))
+	for _, name := range []string{"log", "numeric_log"} {
+		fn.Immutable(name+"(numeric, numeric) numeric", numericOperator(func(base, d decimal.Decimal) (decimal.Decimal, error) { return d.Log(base) }))
+	}
 	common := fn.Of1(func(d decimal.Decimal) (decimal.Decimal, error) { return d.Log(decimal.FromInt(10)) })
 	fn.Immutable("log(numeric) numeric", common)
 	fn.Immutable("log10(numeric) numeric", common)

@@ -50,9 +50,9 @@ func (a analyzer) analyze(text string, last int, visit func(word)) (int, error) 
 			notice(a.env, "word is too long to be indexed")
 			continue
 		}
-		if d := a.config.Dictionary(token.Kind); d != nil {
+		if lexeme, d := a.config.Lexeme(token); d != nil {
 			last++
-			w.lexeme, w.place = d.Lexeme(token.Text), last
+			w.lexeme, w.place = lexeme, last
 		}
 		visit(w)
 	}

@@ -1,31 +1,22 @@
 package textsearch
 
 import (
-	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/sqld/sqld/sql/internal/builtin/system"
+	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/language"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
-)
-
-// directory finds configurations or dictionaries. Each Config has one of both.
-type directory struct {
-	noun     string
-	identify func(*language.Config) (types.OID, string)
-}
-
-var (
-	configs      = directory{"configuration", func(c *language.Config) (types.OID, string) { return c.OID, c.Name }}
-	dictionaries = directory{"dictionary", func(c *language.Config) (types.OID, string) { return c.Words.OID, c.Words.Name }}
+	"github.com/sqld/sqld/sql/parser"
 )
 
 func init() {
-	types.Define(types.RegConfig, configs.codec())
-	types.Define(types.RegDictionary, dictionaries.codec())
+	types.Define(types.RegConfig, aliasCodec(catalog.ClassTextConfig))
+	types.Define(types.RegDictionary, aliasCodec(catalog.ClassTextDictionary))
 	fn.Stable("get_current_ts_config() regconfig", fn.Env0(func(env *types.Env) (types.OID, error) {
 		a, err := defaultAnalyzer(env)
 		if err != nil {
@@ -35,31 +26,53 @@ func init() {
 	}))
 }
 
-func (d directory) byOID(oid types.OID) (*language.Config, error) {
-	for _, c := range language.Configs {
-		if own, _ := d.identify(c); own == oid {
-			return c, nil
-		}
+// builtIn resolves the names of built-in objects where there is no session.
+var builtIn = sync.OnceValue(func() *catalog.Resolver { return catalog.System().Resolver(0, catalog.BootstrapRole, nil).ForStored() })
+
+func resolver(env *types.Env) *catalog.Resolver {
+	if s, ok := env.Session.(interface{ Resolver() *catalog.Resolver }); ok {
+		return s.Resolver()
 	}
-	return nil, pgerror.New(pgerror.UndefinedObject, "text search %s with OID %d does not exist", d.noun, oid)
+	return builtIn()
 }
 
-func (d directory) byName(text string) (*language.Config, error) {
+// byOID serves immutable functions too, whose session may be a parallel worker's, which resolves no names.
+func byOID[T catalog.Object](env *types.Env, oid types.OID) (found T, _ error) {
+	var c *catalog.Catalog
+	if worker, ok := env.Session.(interface{ Snapshot() *catalog.Catalog }); ok {
+		c = worker.Snapshot()
+	} else {
+		c = resolver(env).Catalog
+	}
+	found, ok := c.Object(oid).(T)
+	if !ok {
+		return found, pgerror.New(pgerror.UndefinedObject, "%s with OID %d does not exist", found.Class(), oid)
+	}
+	return found, nil
+}
+
+func byName(env *types.Env, class catalog.Class, text string) (catalog.Object, error) {
 	schema, name, qualified := strings.Cut(text, ".")
 	if !qualified {
-		schema, name = "pg_catalog", text
+		schema, name = "", text
 	}
-	if name = foldName(name); foldName(schema) == "pg_catalog" {
-		for _, c := range language.Configs {
-			if _, own := d.identify(c); own == name {
-				return c, nil
-			}
-		}
-		if slices.Contains(language.Missing, strings.TrimSuffix(name, "_stem")) {
-			return nil, pgerror.Unsupported(`text search %s "%s"`, d.noun, name)
-		}
+	return resolver(env).MustFind(class, foldName(schema), foldName(name))
+}
+
+func configByOID(env *types.Env, oid types.OID) (*language.Config, error) {
+	c, err := byOID[*catalog.TextConfig](env, oid)
+	if err != nil {
+		return nil, err
 	}
-	return nil, pgerror.New(pgerror.UndefinedObject, `text search %s "%s" does not exist`, d.noun, text)
+	return c.Rules, nil
+}
+
+func configByName(env *types.Env, text string) (*language.Config, error) {
+	c, err := byName(env, catalog.ClassTextConfig, text)
+	if err != nil {
+		return nil, err
+	}
+	return c.(*catalog.TextConfig).Rules, nil
 }
 
 func foldName(name string) string {
@@ -69,9 +82,10 @@ func foldName(name string) string {
 	return strings.ToLower(name)
 }
 
-func (d directory) codec() types.Codec {
+func aliasCodec(class catalog.Class) types.Codec {
 	codec := system.OIDCodec()
 	number := codec
+	codec.Stable = true
 	codec.Parse = func(t *types.Type, env *types.Env, text string) (types.Value, error) {
 		if text == "-" {
 			return types.NewInt(0), nil
@@ -79,30 +93,32 @@ func (d directory) codec() types.Codec {
 		if _, err := strconv.ParseUint(text, 10, 64); err == nil {
 			return number.Parse(t, env, text)
 		}
-		c, err := d.byName(text)
+		o, err := byName(env, class, text)
 		if err != nil {
 			return types.Null, err
 		}
-		oid, _ := d.identify(c)
-		return types.NewInt(int64(oid)), nil
+		return types.NewInt(int64(o.Head().OID)), nil
 	}
 	codec.Format = func(t *types.Type, env *types.Env, dst []byte, v types.Value) []byte {
 		if v.Int() == 0 {
 			return append(dst, '-')
 		}
-		c, err := d.byOID(types.OID(v.Int()))
-		if err != nil {
+		r := resolver(env)
+		o := r.Object(types.OID(v.Int()))
+		if o == nil || o.Class() != class {
 			return number.Format(t, env, dst, v)
 		}
-		_, name := d.identify(c)
-		return append(dst, name...)
+		if !r.Visible(o) {
+			dst = append(append(dst, parser.QuoteIdent(r.SchemaName(o.Head().Schema))...), '.')
+		}
+		return append(dst, parser.QuoteIdent(o.Head().Name)...)
 	}
 	return codec
 }
 
 func defaultAnalyzer(env *types.Env) (analyzer, error) {
 	name, _ := env.Session.Setting("default_text_search_config")
-	c, err := configs.byName(name)
+	c, err := configByName(env, name)
 	return analyzer{env, c}, err
 }
 
@@ -117,7 +133,7 @@ func withAnalyzer(signature string, body func(analyzer, []types.Value) (types.Va
 		return body(a, args)
 	}))
 	fn.Immutable(strings.Replace(signature, "(", "(regconfig, ", 1), fn.Raw(func(env *types.Env, args []types.Value) (types.Value, error) {
-		c, err := configs.byOID(types.OID(args[0].Int()))
+		c, err := configByOID(env, types.OID(args[0].Int()))
 		if err != nil {
 			return types.Null, err
 		}

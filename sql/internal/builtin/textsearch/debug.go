@@ -3,6 +3,7 @@ package textsearch
 import (
 	"strings"
 
+	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/language"
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -16,12 +17,15 @@ const (
 )
 
 func init() {
-	fn.Immutable("ts_lexize(regdictionary, text) text[]", fn.Of2(func(oid types.OID, token string) (types.Value, error) {
-		c, err := dictionaries.byOID(oid)
+	fn.Immutable("ts_lexize(regdictionary, text) text[]", fn.Env2(func(env *types.Env, oid types.OID, token string) (types.Value, error) {
+		d, err := byOID[*catalog.TextDictionary](env, oid)
 		if err != nil {
 			return types.Null, err
 		}
-		return lexemeList(c.Words.Lexeme(token)), nil
+		if lexeme, known := d.Rules.Lexeme(token); known {
+			return lexemeList(lexeme), nil
+		}
+		return types.Null, nil
 	}))
 	const statColumns = "out word text, out ndoc int4, out nentry int4) setof record"
 	for _, signature := range []string{"ts_stat(query text, " + statColumns, "ts_stat(query text, weights text, " + statColumns} {
@@ -33,7 +37,7 @@ func init() {
 	}
 	fn.Stable("ts_debug(config regconfig, document text, "+debugColumns+") setof record",
 		table(func(env *types.Env, args []types.Value, emit func(...types.Value)) error {
-			c, err := configs.byOID(types.OID(args[0].Int()))
+			c, err := configByOID(env, types.OID(args[0].Int()))
 			if err != nil {
 				return err
 			}
@@ -82,13 +86,16 @@ func tokenTypes(_ *types.Env, args []types.Value, emit func(...types.Value)) err
 
 func (a analyzer) debug(text string, emit func(...types.Value)) error {
 	_, err := a.analyze(text, 0, func(w word) {
-		tried, chosen, lexemes := types.NewList(nil), types.Null, types.Null
-		if d := a.config.Dictionary(w.Kind); d != nil {
-			chosen = types.NewInt(int64(d.OID))
-			tried, lexemes = types.NewList([]types.Value{chosen}), lexemeList(w.lexeme)
+		var tried []types.Value
+		for _, d := range a.config.Dictionaries[w.Kind] {
+			tried = append(tried, types.NewInt(int64(d.OID)))
+		}
+		chosen, lexemes := types.Null, types.Null
+		if _, d := a.config.Lexeme(w.Token); d != nil {
+			chosen, lexemes = types.NewInt(int64(d.OID)), lexemeList(w.lexeme)
 		}
 		kind := language.Kinds[w.Kind]
-		emit(types.NewText(kind.Alias), types.NewText(kind.Description), types.NewText(w.Text), tried, chosen, lexemes)
+		emit(types.NewText(kind.Alias), types.NewText(kind.Description), types.NewText(w.Text), types.NewList(tried), chosen, lexemes)
 	})
 	return err
 }

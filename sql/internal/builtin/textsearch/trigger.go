@@ -11,27 +11,27 @@ import (
 )
 
 func init() {
-	fn.Volatile("tsvector_update_trigger() trigger", updateTrigger(func(_ *types.Row, name string) (*language.Config, error) {
+	fn.Volatile("tsvector_update_trigger() trigger", updateTrigger(func(env *types.Env, _ *types.Row, name string) (*language.Config, error) {
 		if !strings.Contains(name, ".") {
 			return nil, pgerror.New(pgerror.InvalidParameterValue, `text search configuration name "%s" must be schema-qualified`, name)
 		}
-		return configs.byName(name)
+		return configByName(env, name)
 	})).AcceptNulls()
-	fn.Volatile("tsvector_update_trigger_column() trigger", updateTrigger(func(row *types.Row, name string) (*language.Config, error) {
+	fn.Volatile("tsvector_update_trigger_column() trigger", updateTrigger(func(env *types.Env, row *types.Row, name string) (*language.Config, error) {
 		switch i, err := column(row, name, "regconfig", types.RegConfig); {
 		case err != nil:
 			return nil, err
 		case row.Values[i].IsNull():
 			return nil, pgerror.New(pgerror.NullValueNotAllowed, `configuration column "%s" must not be null`, name)
 		default:
-			return configs.byOID(types.OID(row.Values[i].Int()))
+			return configByOID(env, types.OID(row.Values[i].Int()))
 		}
 	})).AcceptNulls()
 }
 
 // updateTrigger is given the new row, the old row and the trigger's arguments:
 // the column to fill, the configuration, and the columns to index.
-func updateTrigger(configOf func(row *types.Row, argument string) (*language.Config, error)) fn.Body {
+func updateTrigger(configOf func(env *types.Env, row *types.Row, argument string) (*language.Config, error)) fn.Body {
 	return fn.Raw(func(env *types.Env, args []types.Value) (types.Value, error) {
 		switch {
 		case len(args) < 3 || args[0].IsNull():
@@ -45,7 +45,7 @@ func updateTrigger(configOf func(row *types.Row, argument string) (*language.Con
 		if err != nil {
 			return types.Null, err
 		}
-		config, err := configOf(row, names[1].Text())
+		config, err := configOf(env, row, names[1].Text())
 		if err != nil {
 			return types.Null, err
 		}

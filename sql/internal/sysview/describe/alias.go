@@ -6,7 +6,6 @@ import (
 
 	"github.com/sqld/sqld/sql/internal/builtin/system"
 	"github.com/sqld/sqld/sql/internal/catalog"
-	"github.com/sqld/sqld/sql/internal/collation"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	. "github.com/sqld/sqld/sql/internal/sysview/virtual"
@@ -35,9 +34,9 @@ func init() {
 		func(w Writer, oid catalog.OID) string { return quoteIfAny(w.SchemaName(oid)) })
 	defineAlias(types.RegRole, func(s *Scan, text string) catalog.OID { return roleNamed(s, singleName(s, text)) },
 		func(w Writer, oid catalog.OID) string { return quoteIfAny(w.RoleName(oid)) })
-	defineAlias(types.RegCollation, collationNamed, func(_ Writer, oid catalog.OID) string {
-		if c := collation.ByOID(oid); c != nil {
-			return parser.QuoteIdent(c.Name)
+	defineAlias(types.RegCollation, collationNamed, func(w Writer, oid catalog.OID) string {
+		if c := catalog.Get[*catalog.Collation](w.Catalog, oid); c != nil {
+			return w.print.Name(c)
 		}
 		return ""
 	})
@@ -177,8 +176,9 @@ func roleNamed(s *Scan, name string) catalog.OID {
 
 func collationNamed(s *Scan, text string) catalog.OID {
 	schema, name := qualifiedName(s, text)
-	if c := collation.ByName(name); c != nil && (schema == "" || schema == "pg_catalog") {
-		return c.OID
+	c, err := s.MustFind(catalog.ClassCollation, schema, name)
+	if !s.Check(err) {
+		return 0
 	}
-	return fail(s, pgerror.UndefinedObject, `collation "%s" for encoding "UTF8" does not exist`, name)
+	return c.Head().OID
 }

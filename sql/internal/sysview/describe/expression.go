@@ -139,6 +139,8 @@ func (w Writer) nodeTree(text string) string {
 		return w.Default(r, r.Columns[slices.IndexFunc(r.Columns, func(c *catalog.Column) bool { return c.Default == o })])
 	case *catalog.Constraint:
 		return w.Condition(o)
+	case *catalog.Statistics:
+		return strings.Join(w.statisticsExprs(o), ", ")
 	case *catalog.Trigger:
 		return w.TriggerCondition(o)
 	case *catalog.Type:

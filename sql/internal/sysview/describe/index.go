@@ -91,7 +91,7 @@ func isCall(text string) bool {
 func (w Writer) key(r *catalog.Relation, k catalog.Key) string {
 	text, own := w.keyValue(r, k)
 	if c := CollationOf(k.Type); c != nil && c.OID != CollationOf(k.Type.WithCollation(own)).OID {
-		text += " COLLATE " + parser.QuoteIdent(c.Name)
+		text += " COLLATE " + w.print.Collation(c)
 	}
 	if k.OpClass != "" {
 		text += " " + w.operatorClass(k.OpClass)

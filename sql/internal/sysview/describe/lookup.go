@@ -4,7 +4,6 @@ import (
 	"strings"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
-	"github.com/sqld/sqld/sql/internal/collation"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	. "github.com/sqld/sqld/sql/internal/sysview/virtual"
@@ -35,9 +34,19 @@ func init() {
 		op := s.OperatorByOID(oid)
 		return If(op != nil, Bool(op != nil && s.OperatorVisible(op)))
 	})
-	ofOID("pg_collation_is_visible(oid) bool", func(_ *Scan, oid catalog.OID) types.Value { return If(collation.ByOID(oid) != nil, Bool(true)) })
+	for kind, class := range map[string]catalog.Class{
+		"collation": catalog.ClassCollation, "statistics_obj": catalog.ClassStatistics,
+		"ts_config": catalog.ClassTextConfig, "ts_dict": catalog.ClassTextDictionary,
+	} {
+		ofOID("pg_"+kind+"_is_visible(oid) bool", func(s *Scan, oid catalog.OID) types.Value {
+			if o := s.Object(oid); o != nil && o.Class() == class {
+				return Bool(s.Visible(o))
+			}
+			return types.Null
+		})
+	}
 	// Objects of these kinds are all built in, and nothing can hide them.
-	for kind := range strings.FieldsSeq("conversion opclass opfamily statistics_obj ts_config ts_dict ts_parser ts_template") {
+	for kind := range strings.FieldsSeq("conversion opclass opfamily ts_parser ts_template") {
 		ofOID("pg_"+kind+"_is_visible(oid) bool", func(_ *Scan, oid catalog.OID) types.Value { return If(oid < catalog.FirstUserOID, Bool(true)) })
 	}
 }
@@ -48,9 +57,18 @@ func init() {
 		ofOID(signature, func(*Scan, catalog.OID) types.Value { return Bool(false) })
 	}
 	for _, signature := range []string{
-		"pg_get_statisticsobjdef(oid) text", "pg_get_statisticsobjdef_columns(oid) text", "pg_get_statisticsobjdef_expressions(oid) text[]",
+		"pg_collation_actual_version(oid) text", "pg_database_collation_actual_version(oid) text", "pg_column_compression(any) text",
+		"pg_last_wal_receive_lsn() pg_lsn", "pg_last_wal_replay_lsn() pg_lsn", "pg_last_xact_replay_timestamp() timestamptz",
 	} {
-		ofOID(signature, func(*Scan, catalog.OID) types.Value { return types.Null })
+		fn.Stable(signature, Function(func(*Scan, []types.Value) types.Value { return types.Null }))
+	}
+	fn.Volatile("pg_jit_available() bool", Function(func(*Scan, []types.Value) types.Value { return Bool(false) }))
+	// Counters and indexes are always up to date, so there is nothing to flush, and none of it is reported.
+	for _, signature := range []string{
+		"pg_stat_clear_snapshot() void", "pg_stat_force_next_flush() void",
+		"brin_summarize_new_values(regclass) int4", "gin_clean_pending_list(regclass) int8",
+	} {
+		fn.Volatile(signature, Function(func(*Scan, []types.Value) types.Value { return Int(0) }))
 	}
 	ofOID("pg_tablespace_location(oid) text", func(*Scan, catalog.OID) types.Value { return types.NewText("") })
 }
@@ -61,6 +79,8 @@ func init() {
 		return If(relationOrIndex(s, oid) != nil, Bool(r != nil && r.IsTable() && !r.IsSystem() && r.Persistence == catalog.Permanent))
 	})
 	ofOID("pg_get_replica_identity_index(regclass) regclass", replicaIdentityIndex)
+	fn.Stable("pg_sequence_parameters(sequence_oid oid, out start_value int8, out minimum_value int8, out maximum_value int8, "+
+		"out increment int8, out cycle_option bool, out cache_size int8, out data_type oid) record", RowFunction(sequenceParameters))
 	fn.Stable("pg_get_serial_sequence(text, text) text", plain(serialSequence))
 	fn.Stable("pg_options_to_table(options_array text[], out option_name text, out option_value text) setof record",
 		SetFunction(func(_ *Scan, args []types.Value, emit func(...types.Value)) {
@@ -109,4 +129,17 @@ func serialSequence(w Writer, args []types.Value) string {
 		return w.qualified(&sequence.Header)
 	}
 	return ""
+}
+
+func sequenceParameters(s *Scan, args []types.Value) []types.Value {
+	r := s.Relation(OIDOf(args[0]))
+	if r == nil || r.Sequence == nil {
+		fail(s, pgerror.UndefinedTable, "sequence with OID %d does not exist", args[0].Int())
+		return nil
+	}
+	if held, _ := s.Rights.Held(r); held == 0 {
+		s.Check(catalog.PermissionDenied(r))
+	}
+	q := r.Sequence
+	return []types.Value{Int(q.Start), Int(q.Min), Int(q.Max), Int(q.Increment), Bool(q.Cycle), Int(q.Cache), Int(q.Type.OID)}
 }

@@ -129,6 +129,7 @@ func parsePrivileges(s *Scan, list string, allowed catalog.Privileges) (plain, g
 	for item := range strings.SplitSeq(list, ",") {
 		name, option := strings.CutSuffix(strings.ToUpper(strings.TrimSpace(item)), " WITH GRANT OPTION")
 		switch p, _ := catalog.ParsePrivilege(name); {
+		case name == "RULE" && allowed&catalog.Truncate != 0: // nobody has had it since PostgreSQL 8.2
 		case p&allowed == 0:
 			fail(s, pgerror.InvalidParameterValue, `unrecognized privilege type: "%s"`, strings.TrimSpace(item))
 		case option:

@@ -22,7 +22,9 @@ func dataTypeCell(s *Scan, t *types.Type, column string) types.Value {
 		return typeName(s, t).cell(s, part)
 	case "collation":
 		if c := describe.CollationOf(t); c != nil && c != collation.Default {
-			return name{catalog.PgCatalog, c.Name}.cell(s, part)
+			if o := s.Object(c.OID); o != nil {
+				return name{o.Head().Schema, o.Head().Name}.cell(s, part)
+			}
 		}
 	case "data_type":
 		switch {

@@ -55,7 +55,11 @@ func tableCell(s *Scan, r *catalog.Relation, column string) types.Value {
 	case "is_insertable_into":
 		return yes(describe.Updatable(s, r, 0, false)&catalog.OnInsert != 0)
 	case "is_typed":
-		return yes(false)
+		return yes(r.OfType != 0)
+	case "user_defined_type":
+		if t := s.Type(r.OfType); t != nil {
+			return typeName(s, t).cell(s, part)
+		}
 	}
 	return types.Null
 }

@@ -4,7 +4,6 @@ import (
 	"strconv"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
-	"github.com/sqld/sqld/sql/internal/collation"
 	"github.com/sqld/sqld/sql/internal/sysview/describe"
 	. "github.com/sqld/sqld/sql/internal/sysview/virtual"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -46,8 +45,8 @@ func init() {
 	}, elementCell, nil)
 
 	utf8 := name{text: "UTF8"}
-	Define("collations collation_character_set_applicability", Listed(collation.All()...), func(_ *Scan, c collation.Entry) []fact {
-		return []fact{{names{"collation": {catalog.PgCatalog, c.Name}}, values{"pad_attribute": Text("NO PAD"), "character_set_name": Text(utf8.text)}}}
+	Define("collations collation_character_set_applicability", Objects[*catalog.Collation](0), func(_ *Scan, c *catalog.Collation) []fact {
+		return []fact{{names{"collation": {c.Schema, c.Name}}, values{"pad_attribute": Text("NO PAD"), "character_set_name": Text(utf8.text)}}}
 	}, factCell, nil)
 	Define("character_sets", Listed(utf8), func(s *Scan, set name) []fact {
 		return []fact{{values: values{

@@ -41,7 +41,7 @@ func attributesOf(s *Scan, r *catalog.Relation) []attribute {
 			add(r.Columns...)
 		case indexKind, partitionedIndexKind:
 			for i, k := range c.index.Keys {
-				add(&catalog.Column{ID: i + 1, Name: k.Name, Type: k.Type})
+				add(&catalog.Column{ID: i + 1, Name: k.Name, Type: k.Type, Statistics: k.Statistics})
 			}
 			for i, id := range c.index.Include {
 				add(&catalog.Column{ID: len(c.index.Keys) + i + 1, Name: r.Column(id).Name, Type: r.Column(id).Type})

@@ -118,6 +118,8 @@ func indexClassCell(x *catalog.Index, column string) types.Value {
 
 func relationCell(s *Scan, c class, column string) types.Value {
 	switch r := c.relation; column {
+	case "reloftype":
+		return Int(r.OfType)
 	case "reltype":
 		return Int(r.RowTypeOID)
 	case "relam":

@@ -88,7 +88,8 @@ func (d *dependency) restate(s *Scan, r *catalog.Relation) {
 		d.object = address{catalog.ClassType, r.RowTypeOID, 0}
 	case whole && r.RuleOID != 0 && (d.on.class != catalog.ClassSchema || d.on.oid != r.Schema):
 		d.object = address{Class("pg_rewrite"), r.RuleOID, 0}
-	case d.object.column != 0 && r.Column(d.object.column).Generated && d.on.class != catalog.ClassType:
+	case d.object.column != 0 && r.Column(d.object.column).Generated && d.on.class != catalog.ClassType &&
+		d.on.class != catalog.ClassCollation:
 		d.object = address{catalog.ClassDefault, r.Column(d.object.column).Default.OID, 0}
 	case !whole && d.kind == catalog.Internal && s.RootOf(d.on.oid) != catalog.Root(r):
 		d.kind = partitionOf

@@ -73,6 +73,19 @@ func Function(f func(s *Scan, args []types.Value) types.Value) fn.Body {
 	})
 }
 
+// RowFunction is Function for one that has several outputs.
+func RowFunction(f func(s *Scan, args []types.Value) []types.Value) fn.Body {
+	return fn.PerSite(func(site *fn.Site) fn.Call {
+		return func(env *types.Env, args []types.Value) (types.Value, error) {
+			s := Open(env)
+			if values := f(s, args); s.err == nil {
+				return types.NewRow(site.Result, values), nil
+			}
+			return types.Null, s.err
+		}
+	})
+}
+
 // SetFunction is Function for one that returns rows. It emits the columns of each.
 func SetFunction(f func(s *Scan, args []types.Value, emit func(...types.Value))) fn.Body {
 	return fn.SetPerSite(func(site *fn.Site) fn.SetCall {

@@ -7,6 +7,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/collation"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
@@ -29,15 +30,14 @@ func (b *Binder) collated(t *types.Type, name []*pg.Node, location int32) *types
 	if len(name) == 0 {
 		return t
 	}
-	parts := words(name)
-	schema, last := b.split(parts, location)
+	schema, last := b.split(words(name), location)
 	if !t.Collatable {
 		b.fail(location, pgerror.DatatypeMismatch, "collations are not supported by type %s", t)
 	}
-	c := collation.ByName(last)
-	if c == nil || schema != "" && schema != "pg_catalog" {
-		b.fail(location, pgerror.UndefinedObject, `collation "%s" for encoding "UTF8" does not exist`, strings.Join(parts, "."))
-	}
+	o, err := b.resolver.MustFind(catalog.ClassCollation, schema, last)
+	b.raise(err, location)
+	b.depend(o.Head().OID, 0)
+	c := o.(*catalog.Collation).Rules
 	if c == collation.Default {
 		c = nil
 	}

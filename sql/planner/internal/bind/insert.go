@@ -87,9 +87,6 @@ func (in *insertion) fill(count int, given func(i int) bool, value func(i, posit
 	defer in.level.in(updateSource)()
 	for i, n := range in.columns[:count] {
 		named := in.column(t, n.Name, n.Location)
-		if !given(i) && len(n.Indirection) == 0 && t.reaches(0, named) < 0 {
-			continue
-		}
 		position := in.descend(t, 0, named, tree.Insert)
 		stored := t.stored(position)
 		if !given(i) && len(n.Indirection) == 0 {

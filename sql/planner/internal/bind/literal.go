@@ -82,8 +82,8 @@ func (b *Binder) literal(n *pg.A_Const) *tree.Expr {
 func null(t *types.Type) *tree.Expr { return tree.NewConst(t, types.Null) }
 
 func (b *Binder) parse(t *types.Type, text string, location int32) types.Value {
-	if t.Is(types.RegClass) {
-		if o := b.relationNamed(text); o != nil {
+	if class, aliased := catalog.AliasClasses[t.OID]; aliased || t.Is(types.RegClass) {
+		if o := b.objectNamed(cmp.Or(class, catalog.ClassRelation), text); o != nil {
 			return types.NewInt(int64(o.Head().OID))
 		}
 	}
@@ -96,10 +96,10 @@ func (b *Binder) parse(t *types.Type, text string, location int32) types.Value {
 	return v
 }
 
-// relationNamed finds the relation or the index of a regclass constant, or
+// objectNamed finds the object of a constant such as a regclass, or
 // leaves it to the type's own input. That would search the session's catalog,
 // which lacks the edits of a schema change, and with the session's rights.
-func (b *Binder) relationNamed(text string) catalog.Object {
+func (b *Binder) objectNamed(class catalog.Class, text string) catalog.Object {
 	parts := dottedName.FindStringSubmatch(text)
 	if parts == nil {
 		return nil
@@ -108,6 +108,10 @@ func (b *Binder) relationNamed(text string) catalog.Object {
 		if parts[i] = strings.ToLower(part); strings.HasPrefix(part, `"`) {
 			parts[i] = strings.ReplaceAll(part[1:len(part)-1], `""`, `"`)
 		}
+	}
+	if class != catalog.ClassRelation {
+		o, _ := b.resolver.MustFind(class, parts[1], parts[2])
+		return o
 	}
 	o, _ := b.resolver.FindRelationOrIndex(parts[1], parts[2])
 	return o
@@ -128,7 +132,8 @@ func (b *Binder) typeLiteral(c *tree.Const, t *types.Type) *tree.Expr {
 	}
 	v := b.parse(t, c.Value.Text(), c.Location)
 	switch t.OID {
-	case types.RegClass.OID, types.RegType.OID, types.RegProc.OID, types.RegProcedure.OID, types.RegNamespace.OID:
+	case types.RegClass.OID, types.RegType.OID, types.RegProc.OID, types.RegProcedure.OID, types.RegNamespace.OID,
+		types.RegCollation.OID, types.RegConfig.OID, types.RegDictionary.OID:
 		b.depend(types.OID(v.Int()), 0)
 	}
 	return b.constant(t, v, c.Location)

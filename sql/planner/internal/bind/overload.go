@@ -2,7 +2,9 @@ package bind
 
 import (
 	"cmp"
+	_ "embed"
 	"slices"
+	"strings"
 
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -41,11 +43,27 @@ func (b *Binder) resolve(in *invocation) []candidate {
 	})
 }
 
+//go:embed absent.txt
+var absent string
+
+// IsAbsent reports whether PostgreSQL has a built-in function with a name, and this server has none.
+func IsAbsent(name string) bool {
+	for word := range strings.FieldsSeq(absent) {
+		if word == name {
+			return len(fn.Functions(name)) == 0
+		}
+	}
+	return false
+}
+
 func (b *Binder) mustResolve(in *invocation, kind string) candidate {
 	return b.chosen(in, b.resolve(in), kind)
 }
 
 func (b *Binder) chosen(in *invocation, best []candidate, kind string) candidate {
+	if name := in.name[len(in.name)-1]; len(best) == 0 && (len(in.name) == 1 || in.name[len(in.name)-2] == "pg_catalog") && IsAbsent(name) {
+		b.raise(pgerror.Unsupported("function %s", name), in.location)
+	}
 	if len(best) == 0 {
 		b.raise(pgerror.New(pgerror.UndefinedFunction, "%s %s does not exist", kind, in).
 			WithHint("No %s matches the given name and argument types. You might need to add explicit type casts.", kind), in.location)

@@ -233,23 +233,6 @@ func (a alteration) dropIdentity() {
 	}
 }
 
-func (a alteration) setStatistics() {
-	const maxTarget = 10000
-	target := int(a.Def.GetInteger().GetIval())
-	if a.Name == "" {
-		fail(pgerror.FeatureNotSupported, "cannot refer to non-index column by number")
-	}
-	if target < -1 {
-		fail(pgerror.InvalidParameterValue, "statistics target %d is too low", target)
-	}
-	column(a.r, a.Name)
-	a.editColumn(a.targets(), a.Name, func(col *catalog.Column) {
-		if col.Statistics = nil; target >= 0 {
-			col.Statistics = new(min(target, maxTarget))
-		}
-	})
-}
-
 func (a alteration) columnParameters() {
 	column(a.r, a.Name)
 	a.editColumn([]*catalog.Relation{a.r}, a.Name, func(col *catalog.Column) {

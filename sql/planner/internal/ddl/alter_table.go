@@ -97,6 +97,8 @@ var actions = map[pg.AlterTableType]action{
 	pg.AlterTableType_AT_ReplicaIdentity: {passOther, kv.AccessExclusive, onStored, alteration.replicaIdentity},
 	pg.AlterTableType_AT_SetTableSpace:   {passOther, kv.AccessExclusive, onStored, func(a alteration) { checkTablespace(a.Name) }},
 	pg.AlterTableType_AT_SetAccessMethod: {passOther, kv.AccessExclusive, "rm", func(a alteration) { checkTableMethod(a.Name) }},
+	pg.AlterTableType_AT_AddOf:           {passOther, kv.AccessExclusive, onTables, alteration.makeTyped},
+	pg.AlterTableType_AT_DropOf:          {passOther, kv.AccessExclusive, onTables, alteration.makeUntyped},
 
 	// These ask for what always holds.
 	pg.AlterTableType_AT_DropOids:           {passDrop, kv.AccessExclusive, onTables, func(alteration) {}},
@@ -106,7 +108,6 @@ var actions = map[pg.AlterTableType]action{
 
 var unsupportedActions = map[pg.AlterTableType]string{
 	pg.AlterTableType_AT_AddInherit: "table inheritance", pg.AlterTableType_AT_DropInherit: "table inheritance",
-	pg.AlterTableType_AT_AddOf: "a typed table", pg.AlterTableType_AT_DropOf: "a typed table",
 	pg.AlterTableType_AT_EnableRowSecurity: "row-level security", pg.AlterTableType_AT_ForceRowSecurity: "row-level security",
 }
 
@@ -151,8 +152,14 @@ func (p *planner) alterTable(s *pg.AlterTableStmt) {
 	}
 	recurse := s.Relation.Inh || s.Objtype == pg.ObjectType_OBJECT_TYPE
 	for now := range passes {
+		changed := []*catalog.Relation{r}
 		for _, cmd := range passes[now] {
-			actions[cmd.Subtype].run(alteration{p, cmd, current(p, r), recurse})
+			if changed = changed[:1]; actions[cmd.Subtype].kinds == onColumns {
+				changed = p.sharingColumns(r, cmd.Behavior)
+			}
+			for _, target := range changed {
+				actions[cmd.Subtype].run(alteration{p, cmd, current(p, target), recurse})
+			}
 			// The constraints of a new column wait for the other new columns.
 			if cmd.Subtype == pg.AlterTableType_AT_AddColumn {
 				for _, k := range slices.Concat(orderedConstraints(r, p.columnConstraints)) {
@@ -163,7 +170,9 @@ func (p *planner) alterTable(s *pg.AlterTableStmt) {
 			}
 		}
 		if pass(now) == passType && len(passes[now]) > 0 {
-			p.followTypes(r)
+			for _, target := range changed {
+				p.followTypes(target)
+			}
 		}
 	}
 }
@@ -184,10 +193,7 @@ func (p *planner) alterIndex(x *catalog.Index, cmd *pg.AlterTableCmd) {
 			p.report("WARNING", pgerror.WrongObjectType, `cannot change owner of index "%s"`, x.Name)
 		}
 	case pg.AlterTableType_AT_SetStatistics:
-		if int(cmd.Num) > len(x.Keys)+len(x.Include) {
-			fail(pgerror.UndefinedColumn, `column number %d of relation "%s" does not exist`, cmd.Num, x.Name)
-		}
-		panic(pgerror.Unsupported("a statistics target for an index"))
+		p.setIndexStatistics(x, cmd)
 	default:
 		panic(pgerror.New(pgerror.WrongObjectType, `the ALTER action cannot be performed on relation "%s"`, x.Name).
 			WithDetail("This operation is not supported for indexes."))

@@ -144,6 +144,10 @@ func appendColumn(r *catalog.Relation, name string, t *types.Type) *catalog.Colu
 	}
 	checkColumnName(r, name)
 	checkColumnType(r, name, t)
+	if t.Collation != nil && t.Collation.OID == 0 { // its expression mixes collations
+		panic(pgerror.New(pgerror.IndeterminateCollation, `no collation was derived for column "%s" with collatable type %s`, name, t).
+			WithHint("Use the COLLATE clause to set the collation explicitly."))
+	}
 	col := &catalog.Column{ID: len(r.Columns) + 1, Name: name, Type: t}
 	r.Columns = append(r.Columns, col)
 	return col

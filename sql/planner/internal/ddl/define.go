@@ -11,6 +11,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/planner/internal/ddl/locale"
 )
 
 func (p *planner) define(s *pg.DefineStmt) {
@@ -19,11 +20,69 @@ func (p *planner) define(s *pg.DefineStmt) {
 		p.createAggregate(s)
 	case pg.ObjectType_OBJECT_OPERATOR:
 		p.createOperator(s)
+	case pg.ObjectType_OBJECT_COLLATION:
+		c := &catalog.Collation{Header: p.newHeader(stringsOf(s.Defnames))}
+		check(locale.DefineCollation(p.cat, c, localeOptions(s.Definition)))
+		p.putNew(c, s.IfNotExists)
+	case pg.ObjectType_OBJECT_TSDICTIONARY:
+		d := &catalog.TextDictionary{Header: p.newHeader(stringsOf(s.Defnames))}
+		check(locale.DefineDictionary(d, localeOptions(s.Definition)))
+		p.putNew(d, false)
+	case pg.ObjectType_OBJECT_TSCONFIGURATION:
+		c := &catalog.TextConfig{Header: p.newHeader(stringsOf(s.Defnames))}
+		check(locale.DefineConfig(p.cat, c, localeOptions(s.Definition)))
+		p.putNew(c, false)
 	case pg.ObjectType_OBJECT_TYPE:
 		panic(pgerror.Unsupported("a shell type or a base type"))
 	default:
 		panic(pgerror.Unsupported("%s", p.script.Tag))
 	}
+}
+
+func (p *planner) putNew(root catalog.Root, ifNotExists bool) {
+	if h := root.Head(); p.nameIsFree(root.Class(), h.Schema, h.Name, ifNotExists) {
+		p.put(root)
+	}
+}
+
+func localeOptions(nodes []*pg.Node) (list []locale.Option) {
+	for _, n := range nodes {
+		d := n.GetDefElem()
+		o := locale.Option{Name: d.Defname}
+		if d.Arg.GetTypeName() != nil || d.Arg.GetList() != nil {
+			o.Value, o.Parts = optionText(d), stringsOf(optionName(d))
+		} else if d.Arg != nil {
+			o.Value, o.Parts = optionText(d), []string{optionText(d)}
+		}
+		list = append(list, o)
+	}
+	return list
+}
+
+func (p *planner) alterDictionary(s *pg.AlterTSDictionaryStmt) {
+	d := named[*catalog.TextDictionary](p, s.Dictname)
+	p.mustOwn(d)
+	edit(p, d, func(d *catalog.TextDictionary) { check(locale.AlterDictionary(d, localeOptions(s.Options))) })
+}
+
+func (p *planner) alterTextConfig(s *pg.AlterTSConfigurationStmt) {
+	c := named[*catalog.TextConfig](p, s.Cfgname)
+	p.mustOwn(c)
+	var dictionaries []catalog.OID
+	for _, n := range s.Dicts {
+		dictionaries = append(dictionaries, named[*catalog.TextDictionary](p, n.GetList().GetItems()).OID)
+	}
+	edit(p, c, func(c *catalog.TextConfig) {
+		check(locale.AlterConfig(c, s, dictionaries, func(missing *pgerror.Error) { p.tolerate(true, missing) }))
+	})
+}
+
+// refreshCollation has nothing to record, since the rules are part of the server.
+func (p *planner) refreshCollation(s *pg.AlterCollationStmt) {
+	if c := named[*catalog.Collation](p, s.Collname); !p.base.Rights.Owns(c) {
+		p.mustOwn(c)
+	}
+	p.notice("version has not changed")
 }
 
 // lastOptions is optionsOf for the statements in which a later option overrides an earlier one.

@@ -59,7 +59,7 @@ func (p *planner) droppable(kind pg.ObjectType, node *pg.Node) catalog.Object {
 		}
 	}
 	o := p.object(kind, node)
-	if o.Class() == catalog.ClassSchema && catalog.System().Object(o.Head().OID) != nil {
+	if o.Class() != catalog.ClassRelation && catalog.System().Object(o.Head().OID) != nil {
 		required(p.describe(o))
 	}
 	if k, ok := o.(*catalog.Cast); ok {

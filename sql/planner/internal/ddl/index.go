@@ -125,6 +125,9 @@ func (p *planner) indexKey(r *catalog.Relation, x *catalog.Index, elem *pg.Index
 	}
 	key.Type = must(p.binder().Collated(key.Type, elem.Collation))
 	key.OpClass = p.operatorClass(x.Method, key.Type, elem.Opclass)
+	if len(elem.Opclassopts) > 0 && x.Method != "gist" && x.Method != "brin" {
+		fail(pgerror.InvalidParameterValue, "operator class %s has no options", stringsOf(elem.Opclass)[len(elem.Opclass)-1])
+	}
 	if key.Column == 0 && containsType(key.Type, func(t *types.Type) bool { return t.Kind == types.KindPseudo }) {
 		fail(pgerror.InvalidTableDefinition, `column "%s" has pseudo-type %s`, name, key.Type)
 	}
@@ -249,6 +252,9 @@ func (p *planner) reindex(s *pg.ReindexStmt) {
 	case pg.ReindexObjectType_REINDEX_OBJECT_INDEX:
 		indexes = withCopies(p, p.alterable(s.Relation, pg.ObjectType_OBJECT_INDEX, false).(*catalog.Index))
 	case pg.ReindexObjectType_REINDEX_OBJECT_TABLE:
+		if p.relation(s.Relation).IsSystem() && p.base.Rights.Superuser() { // it stores nothing
+			return
+		}
 		for _, r := range p.cat.Family(p.ownedRows(s.Relation)) {
 			indexes = append(indexes, r.Indexes...)
 		}

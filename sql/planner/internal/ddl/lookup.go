@@ -10,6 +10,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/planner/internal/ddl/locale"
 )
 
 // objectWords has, for each kind of object that exists here, what statements call it.
@@ -263,6 +264,10 @@ func (p *planner) operator(name *pg.ObjectWithArgs) *catalog.Operator {
 	panic(pgerror.New(pgerror.UndefinedFunction, "operator %s does not exist", bare))
 }
 
+func named[T catalog.Object](p *planner, name []*pg.Node) T {
+	return must(locale.Find[T](p.cat, stringsOf(name)))
+}
+
 // object resolves the name of an object of any kind, as DROP and COMMENT spell it.
 func (p *planner) object(kind pg.ObjectType, node *pg.Node) catalog.Object {
 	items, name := node.GetList().GetItems(), node.GetString_().GetSval()
@@ -304,6 +309,14 @@ func (p *planner) object(kind pg.ObjectType, node *pg.Node) catalog.Object {
 			panic(pgerror.Unsupported("changing a built-in cast"))
 		}
 		fail(pgerror.UndefinedObject, "cast from type %s to type %s does not exist", ends[0], ends[1])
+	case pg.ObjectType_OBJECT_COLLATION:
+		return named[*catalog.Collation](p, items)
+	case pg.ObjectType_OBJECT_STATISTIC_EXT:
+		return named[*catalog.Statistics](p, items)
+	case pg.ObjectType_OBJECT_TSCONFIGURATION:
+		return named[*catalog.TextConfig](p, items)
+	case pg.ObjectType_OBJECT_TSDICTIONARY:
+		return named[*catalog.TextDictionary](p, items)
 	case pg.ObjectType_OBJECT_SCHEMA:
 		return p.schemaNamed(name)
 	case pg.ObjectType_OBJECT_DATABASE:
@@ -319,9 +332,23 @@ func (p *planner) object(kind pg.ObjectType, node *pg.Node) catalog.Object {
 		r := container()
 		fail(pgerror.UndefinedObject, `%s "%s" for relation "%s" does not exist`, objectWord(kind), parts[len(parts)-1], r.Name)
 	case pg.ObjectType_OBJECT_EVENT_TRIGGER, pg.ObjectType_OBJECT_FDW, pg.ObjectType_OBJECT_FOREIGN_SERVER,
-		pg.ObjectType_OBJECT_PUBLICATION, pg.ObjectType_OBJECT_STATISTIC_EXT:
+		pg.ObjectType_OBJECT_PUBLICATION, pg.ObjectType_OBJECT_CONVERSION:
 		// None can be created, so none exists.
 		fail(pgerror.UndefinedObject, `%s "%s" does not exist`, objectWord(kind), name+strings.Join(parts, "."))
 	}
+	if builtIn, ok := builtInOnly[kind]; ok {
+		// The name of an operator class or family follows its access method's.
+		if name += strings.Join(parts[max(0, len(parts)-1):], ""); !slices.Contains(strings.Fields(builtIn), name) &&
+			!strings.HasSuffix(name, "_ops") && !sortsKeys(name) {
+			fail(pgerror.UndefinedObject, `%s "%s" does not exist`, objectWord(kind), name)
+		}
+	}
 	panic(pgerror.Unsupported("changing an object of the kind %s", objectWord(kind)))
+}
+
+// builtInOnly has the names of the objects of some kinds that cannot be created.
+var builtInOnly = map[pg.ObjectType]string{
+	pg.ObjectType_OBJECT_LANGUAGE: "internal c sql plpgsql", pg.ObjectType_OBJECT_TSPARSER: "default",
+	pg.ObjectType_OBJECT_TSTEMPLATE: "simple snowball ispell synonym thesaurus", pg.ObjectType_OBJECT_OPCLASS: "", pg.ObjectType_OBJECT_OPFAMILY: "",
+	pg.ObjectType_OBJECT_ACCESS_METHOD: "heap btree hash gist gin spgist brin",
 }

@@ -117,6 +117,15 @@ func (p *planner) checkRelationName(schema catalog.OID, name string) {
 	}
 }
 
+// nameIsFree fails if an object of a class has a name, unless IF NOT EXISTS makes that a notice.
+func (p *planner) nameIsFree(class catalog.Class, schema catalog.OID, name string, ifNotExists bool) bool {
+	free := p.cat.Named(class, schema, name) == nil
+	if !free {
+		p.tolerate(ifNotExists, pgerror.New(pgerror.DuplicateObject, `%s "%s" already exists`, class, name))
+	}
+	return free
+}
+
 // checkTypeName lets the name of an array type pass, since a defined type hides it.
 func (p *planner) checkTypeName(schema catalog.OID, name string) {
 	if t := p.cat.TypeNamed(schema, name); t != nil && !t.IsArray() {

@@ -260,6 +260,9 @@ func (p *planner) attachPartition(parent *catalog.Relation, cmd *pg.PartitionCmd
 	}
 	p.mustOwn(child)
 	p.lockFamily(child, kv.AccessExclusive)
+	if child.OfType != 0 {
+		fail(pgerror.WrongObjectType, "cannot attach a typed table as partition")
+	}
 	if child.Parent != 0 {
 		fail(pgerror.WrongObjectType, `"%s" is already a partition`, child.Name)
 	}

@@ -80,6 +80,8 @@ func (p *planner) move(o catalog.Object, schema catalog.OID, name string) {
 		}
 	case *catalog.Operator:
 		p.checkOperatorName(schema, o)
+	case *catalog.Collation, *catalog.Statistics, *catalog.TextConfig, *catalog.TextDictionary:
+		p.nameIsFree(o.Class(), schema, name, false)
 	}
 	root := current(p, o).(catalog.Root)
 	p.restating(root, func() {
@@ -125,7 +127,10 @@ func (p *planner) renamePart(s *pg.RenameStmt) {
 	case pg.ObjectType_OBJECT_TRIGGER:
 		p.renameTrigger(r, trigger(r, s.Subname), s.Newname)
 	default:
-		a.renameColumn(s.Subname, s.Newname)
+		for _, target := range p.sharingColumns(r, s.Behavior) {
+			a.r = current(p, target)
+			a.renameColumn(s.Subname, s.Newname)
+		}
 	}
 }
 

@@ -96,6 +96,10 @@ func storedTexts(root catalog.Root) (list []storedText) {
 		}
 	}
 	switch r := root.(type) {
+	case *catalog.Statistics:
+		for i := range r.Exprs {
+			add(&r.Exprs[i], textExpr)
+		}
 	case *catalog.Type:
 		add(&r.Default, textExpr)
 	case *catalog.Routine:
@@ -156,6 +160,8 @@ type boundText struct {
 func (p *planner) bindStored(c *catalog.Resolver, root catalog.Root, text storedText) boundText {
 	b, scope := bind.New(c.ForStored(), p.Env, tree.Inputs{}), bind.Scope{}
 	switch root := root.(type) {
+	case *catalog.Statistics:
+		scope = bind.Over(must(b.Table(c.Relation(root.Table), "")))
 	case *catalog.Type:
 		scope = domainScope(root)
 	case *catalog.Routine:

@@ -114,6 +114,10 @@ func (p *planner) checkRetypable(r *catalog.Relation, col *catalog.Column) {
 			} else if user.OID == r.OID {
 				what = "a generated column"
 			}
+		case *catalog.Statistics:
+			if slices.Contains(user.Uses, dep.On) {
+				what = "an expression of a statistics object"
+			}
 		case *catalog.Trigger:
 			what = "a trigger definition"
 		case *catalog.Routine:

@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,7 +50,11 @@ func (p *planner) createRoutine(s *pg.CreateFunctionStmt) {
 	case "sql", "plpgsql":
 	case "":
 		badRoutine("no language specified")
-	case "c", "internal":
+	case "internal":
+		if p.mustBeSuperuser("define a function in the language internal"); o["cost"] == nil {
+			r.Cost = 1
+		}
+	case "c":
 		panic(pgerror.Unsupported("a function in the language %s", r.Language))
 	default:
 		fail(pgerror.UndefinedObject, `language "%s" does not exist`, r.Language)
@@ -68,11 +73,32 @@ func (p *planner) createRoutine(s *pg.CreateFunctionStmt) {
 	default:
 		p.atomicBody(r, s.SqlBody)
 	}
+	if r.Language == "internal" {
+		r.Native = catalog.RefTo(nativeFunction(r))
+		p.putRoutine(r, s.Replace)
+		return
+	}
 	checkPseudoTypes(r)
 	p.putRoutine(r, s.Replace)
 	if checked, _ := p.Env.Session.Setting("check_function_bodies"); checked != "off" || r.Atomic {
 		p.step(change.CheckRoutine{Routine: r.OID})
 	}
+}
+
+// nativeFunction returns the built-in function that the body of r names. Its code
+// trusts its arguments, so r must give it the types that it was declared with.
+func nativeFunction(r *catalog.Routine) *fn.Function {
+	builtins := fn.Functions(cmp.Or(r.Body, r.Name))
+	if len(builtins) == 0 && !bind.IsAbsent(r.Body) {
+		fail(pgerror.UndefinedFunction, `there is no built-in function named "%s"`, r.Body)
+	}
+	for _, f := range builtins {
+		if f.Kind == r.Kind && f.Extension == "" && f.ReturnsSet == r.ReturnsSet && !f.Variadic && len(f.Outputs) == 0 &&
+			f.Result.Is(r.Result) && sameTypes(typesOf(f.Params), r.InputTypes()) {
+			return f
+		}
+	}
+	panic(pgerror.Unsupported("the internal function %s returning %s", signature(r.Body, r.InputTypes()), r.Result))
 }
 
 // routineOptions applies the attributes that CREATE and ALTER share, and returns all but SET.
@@ -194,10 +220,9 @@ func (p *planner) declareResult(r *catalog.Routine, name *pg.TypeName) {
 // checkDeducible fails unless a call's arguments decide a polymorphic result.
 func checkDeducible(result *types.Type, inputs []*types.Type) {
 	decides := func(t *types.Type) bool {
-		if result.Is(types.AnyRange) || result.Is(types.AnyCompatibleRange) {
-			return t.Is(result)
-		}
-		return t.IsPolymorphic() && strings.HasPrefix(t.Name, "anycompatible") == strings.HasPrefix(result.Name, "anycompatible")
+		isRange := func(t *types.Type) bool { return strings.HasSuffix(t.Name, "range") }
+		return t.IsPolymorphic() && (isRange(t) || !isRange(result)) &&
+			strings.HasPrefix(t.Name, "anycompatible") == strings.HasPrefix(result.Name, "anycompatible")
 	}
 	if result.IsPolymorphic() && !slices.ContainsFunc(inputs, decides) {
 		panic(pgerror.New(pgerror.InvalidFunctionDefinition, "cannot determine result data type").

@@ -100,6 +100,16 @@ func classify(node *pg.Node) statement {
 		return is(tag("CREATE", n.DefineStmt.Kind), (*planner).define, n.DefineStmt)
 	case *pg.Node_AlterOperatorStmt:
 		return is("ALTER OPERATOR", (*planner).alterOperator, n.AlterOperatorStmt)
+	case *pg.Node_AlterCollationStmt:
+		return is("ALTER COLLATION", (*planner).refreshCollation, n.AlterCollationStmt)
+	case *pg.Node_AlterTsdictionaryStmt:
+		return is("ALTER TEXT SEARCH DICTIONARY", (*planner).alterDictionary, n.AlterTsdictionaryStmt)
+	case *pg.Node_AlterTsconfigurationStmt:
+		return is("ALTER TEXT SEARCH CONFIGURATION", (*planner).alterTextConfig, n.AlterTsconfigurationStmt)
+	case *pg.Node_CreateStatsStmt:
+		return is("CREATE STATISTICS", (*planner).createStatistics, n.CreateStatsStmt)
+	case *pg.Node_AlterStatsStmt:
+		return is("ALTER STATISTICS", (*planner).alterStatistics, n.AlterStatsStmt)
 	case *pg.Node_CreateCastStmt:
 		return is("CREATE CAST", (*planner).createCast, n.CreateCastStmt)
 

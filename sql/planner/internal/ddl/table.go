@@ -13,8 +13,6 @@ import (
 
 func (p *planner) createTable(s *pg.CreateStmt) {
 	switch {
-	case s.OfTypename != nil:
-		panic(pgerror.Unsupported("CREATE TABLE OF a type"))
 	case len(s.InhRelations) > 0 && s.Partspec != nil && s.Partbound == nil:
 		fail(pgerror.InvalidObjectDefinition, "cannot create partitioned table as inheritance child")
 	case len(s.InhRelations) > 0 && s.Partbound == nil:
@@ -30,6 +28,9 @@ func (p *planner) createTable(s *pg.CreateStmt) {
 	}
 	setTableOptions(r, s.Options, s.Oncommit, s.Tablespacename, s.AccessMethod)
 
+	if s.OfTypename != nil {
+		p.takeColumnsOf(r, s.OfTypename)
+	}
 	var parent *catalog.Relation
 	if s.Partbound != nil {
 		parent = p.parentOfNew(r, s.InhRelations[0].GetRangeVar())
@@ -59,7 +60,9 @@ func (p *planner) createTable(s *pg.CreateStmt) {
 		p.addConstraint(current(p, r), k, true)
 	}
 	for _, like := range likes {
-		p.copyConstraints(like, r)
+		if p.copyConstraints(like, r); like.has(likeStatistics) {
+			p.copyStatistics(like, r)
+		}
 	}
 	for _, k := range foreign {
 		p.addConstraint(current(p, r), k, true)
@@ -93,11 +96,11 @@ func (p *planner) tableElements(r, parent *catalog.Relation, elements []*pg.Node
 			continue
 		}
 		c := p.columnSpec(element.GetColumnDef(), r.Name)
-		if parent == nil {
+		if parent == nil && r.OfType == 0 {
 			col := appendColumn(r, c.name, c.typ)
 			col.Dimensions, col.Generated = c.dimensions, c.generated != nil
 		} else {
-			checkPartitionColumn(r, c, columns)
+			checkGivenColumn(r, c, columns)
 		}
 		col := r.ColumnNamed(c.name)
 		col.NotNull = col.NotNull || c.notNull
@@ -112,12 +115,13 @@ func (p *planner) tableElements(r, parent *catalog.Relation, elements []*pg.Node
 	return columns, constraints, likes
 }
 
-func checkPartitionColumn(r *catalog.Relation, c *columnSpec, earlier []*columnSpec) {
+// checkGivenColumn checks the options of a column that comes from a parent or from a type.
+func checkGivenColumn(r *catalog.Relation, c *columnSpec, earlier []*columnSpec) {
 	switch col := r.ColumnNamed(c.name); {
 	case c.identity != nil:
-		fail(pgerror.FeatureNotSupported, "identity columns are not supported on partitions")
+		fail(pgerror.FeatureNotSupported, "identity columns are not supported on partitions or typed tables")
 	case c.generated != nil:
-		fail(pgerror.FeatureNotSupported, "generated columns are not supported on partitions")
+		fail(pgerror.FeatureNotSupported, "generated columns are not supported on partitions or typed tables")
 	case slices.ContainsFunc(earlier, func(e *columnSpec) bool { return e.name == c.name }):
 		fail(pgerror.DuplicateColumn, `column "%s" specified more than once`, c.name)
 	case col == nil:
@@ -176,7 +180,7 @@ const (
 	likeGenerated
 	likeIdentity
 	likeIndexes
-	_
+	likeStatistics
 	likeStorage
 )
 

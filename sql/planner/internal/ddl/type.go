@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -181,4 +182,68 @@ func (p *planner) constructor(t *catalog.Type, builtin string, builtinParams []*
 	}
 	p.putRoutine(r, false)
 	return r
+}
+
+// tableType resolves the type of CREATE TABLE OF or ALTER TABLE OF.
+func (p *planner) tableType(name *pg.TypeName) *catalog.Relation {
+	t := p.typeOf(name)
+	of, ok := p.cat.RootOf(t.OID).(*catalog.Relation)
+	if !ok || of.Kind != catalog.CompositeType || of.RowTypeOID != t.OID {
+		fail(pgerror.WrongObjectType, "type %s is not a composite type", t)
+	}
+	p.lock(of, kv.AccessShare)
+	return of
+}
+
+func (p *planner) takeColumnsOf(r *catalog.Relation, name *pg.TypeName) {
+	of := p.tableType(name)
+	r.OfType = of.RowTypeOID
+	for _, col := range of.LiveColumns() {
+		appendColumn(r, col.Name, col.Type)
+	}
+}
+
+func (a alteration) makeTyped() {
+	of := a.tableType(a.Def.GetTypeName())
+	if a.r.Parent != 0 {
+		fail(pgerror.WrongObjectType, "typed tables cannot inherit")
+	}
+	if !slices.EqualFunc(a.r.LiveColumns(), of.LiveColumns(), func(c, d *catalog.Column) bool {
+		return c.Name == d.Name && c.Type.Is(d.Type) && c.Type.Mod == d.Type.Mod && c.Type.Collation == d.Type.Collation
+	}) {
+		fail(pgerror.DatatypeMismatch, `the columns of table "%s" are not those of type "%s"`, a.r.Name, of.Name)
+	}
+	edit(a.planner, a.r, func(r *catalog.Relation) { r.OfType = of.RowTypeOID })
+}
+
+func (a alteration) makeUntyped() {
+	if a.r.OfType == 0 {
+		fail(pgerror.WrongObjectType, `"%s" is not a typed table`, a.r.Name)
+	}
+	edit(a.planner, a.r, func(r *catalog.Relation) { r.OfType = 0 })
+}
+
+// sharingColumns returns the relations that a change to the columns of r is
+// made to: r itself, and if it is a composite type, the tables of that type.
+func (p *planner) sharingColumns(r *catalog.Relation, behavior pg.DropBehavior) []*catalog.Relation {
+	if r.OfType != 0 {
+		fail(pgerror.WrongObjectType, `cannot change the columns of typed table "%s"`, r.Name)
+	}
+	all := []*catalog.Relation{r}
+	if r.Kind != catalog.CompositeType {
+		return all
+	}
+	for _, dep := range p.cat.Dependents(catalog.Address{OID: r.RowTypeOID}) {
+		table := p.cat.Relation(dep.Object.OID)
+		if table == nil || table.OfType != r.RowTypeOID || dep.Object.Column != 0 {
+			continue
+		}
+		if behavior != pg.DropBehavior_DROP_CASCADE {
+			panic(pgerror.New(pgerror.DependentObjectsStillExist, `cannot alter type "%s" because it is the type of a typed table`, r.Name).
+				WithHint("Use ALTER ... CASCADE to alter the typed tables too."))
+		}
+		p.lockFamily(table, kv.AccessExclusive)
+		all = append(all, table)
+	}
+	return all
 }

@@ -50,6 +50,12 @@ func (p *planner) undrop(name, newName []string) {
 		if r.Schema = home.Schema; old == table {
 			r.Name = home.Name
 		}
+		for _, dep := range catalog.Dependencies(old) {
+			if c, ok := u.past.Object(dep.On.OID).(*catalog.Collation); ok && dep.On.OID >= catalog.FirstUserOID && p.cat.Object(c.OID) == nil {
+				fail(pgerror.UndefinedObject, `cannot restore table "%s" because collation "%s" no longer exists`, old.Name, c.Name)
+			}
+		}
+		r.OfType = 0 // the type may have changed since
 		u.revive(old, r)
 	}
 	for _, old := range olds {
