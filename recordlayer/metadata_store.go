@@ -19,8 +19,8 @@ type MetadataStore struct {
 
 // The definitions are the records of a store, and the version is its cell.
 const (
-	definitionStorage StorageID = 1
 	versionCell                 = 0
+	definitionStorage StorageID = 1
 )
 
 // NewMetadataStore returns the metadata store under a tuple that no other store's prefix extends.

@@ -71,9 +71,11 @@ func (s *session) checkDatabase(ctx context.Context, report func(TableCheck)) er
 }
 
 func (s *session) checkTable(r *catalog.Relation, name string, check *TableCheck) (err error) {
-	s.enter("REINDEX TABLE " + name)
 	defer s.rollback()
 	defer s.leave(&err)
+	if err := s.enter("REINDEX TABLE " + name); err != nil {
+		return err
+	}
 	err = s.visibleRows(r)(func([]types.Value) bool {
 		check.Rows++
 		return true

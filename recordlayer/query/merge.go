@@ -184,7 +184,7 @@ func (s *chaining) Next() (*Hit, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.Stream.Close()
+		s.Close()
 		s.Stream, s.number = next, s.number+1
 	}
 }

@@ -116,7 +116,7 @@ func compareRows(_ *Type, v, w Value) int {
 	a, b := v.Row(), w.Row()
 	for i := range min(len(a.Values), len(b.Values)) {
 		t, u := a.Type.Fields[i].Type.Underlying(), b.Type.Fields[i].Type.Underlying()
-		if !t.Is(u) && !(t.IsRow() && u.IsRow()) {
+		if !t.Is(u) && (!t.IsRow() || !u.IsRow()) {
 			return cmp.Compare(t.OID, u.OID)
 		}
 		if order := t.CompareNullsLast(a.Values[i], b.Values[i]); order != 0 {

@@ -111,7 +111,8 @@ func (p *planner) drop(targets []catalog.Address, behavior pg.DropBehavior) {
 	case len(lines) == 1:
 		p.notice("%s", detail)
 	default:
-		p.notice("drop cascades to %d other objects", len(lines)).Detail = detail
+		p.notice("drop cascades to %d other objects", len(lines))
+		p.script.Notices[len(p.script.Notices)-1].Detail = detail
 	}
 	r.carryOut()
 }

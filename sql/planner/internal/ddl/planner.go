@@ -92,15 +92,14 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func (p *planner) report(severity string, code pgerror.Code, format string, args ...any) *pgerror.Error {
+func (p *planner) report(severity string, code pgerror.Code, format string, args ...any) {
 	n := pgerror.New(code, format, args...)
 	n.Severity = severity
 	p.script.Notices = append(p.script.Notices, n)
-	return n
 }
 
-func (p *planner) notice(format string, args ...any) *pgerror.Error {
-	return p.report("NOTICE", pgerror.SuccessfulCompletion, format, args...)
+func (p *planner) notice(format string, args ...any) {
+	p.report("NOTICE", pgerror.SuccessfulCompletion, format, args...)
 }
 
 // tolerate fails with err, unless IF EXISTS or IF NOT EXISTS makes it a notice.
