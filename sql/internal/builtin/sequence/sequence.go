@@ -34,11 +34,17 @@ func (m *Memory) remember(oid catalog.OID, v int64) {
 	m.values[oid] = v
 }
 
+// NextIdentity is nextval for an identity column's default. It checks no
+// privilege, so it is not declared, and no statement can name it.
+var NextIdentity = &fn.Function{
+	Schema: types.CatalogSchema, Name: "nextval", Kind: fn.KindFunction, Strict: true, Volatility: fn.IsVolatile,
+	Params: []fn.Param{{Type: types.RegClass}}, Result: types.Int8, Body: fn.Env1(nextIdentity),
+}
+
 func init() {
 	fn.Volatile("nextval(regclass) int8", fn.Env1(func(env *types.Env, oid types.OID) (int64, error) {
 		return next(env, oid, catalog.Usage|catalog.Update)
 	}))
-	fn.Volatile("nextval_identity(regclass) int8", fn.Env1(nextIdentity))
 	fn.Volatile("currval(regclass) int8", fn.Env1(current))
 	fn.Volatile("lastval() int8", fn.Env0(last))
 	fn.Volatile("setval(regclass, int8) int8", fn.Env2(func(env *types.Env, oid types.OID, v int64) (int64, error) {

@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/sql/internal/builtin/sequence"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -183,7 +184,8 @@ func (b *Binder) checks(constraints []*catalog.Constraint, scope Scope) (checks 
 func (b *Binder) columnDefault(c *catalog.Column) *tree.Expr {
 	switch domain := b.resolver.Domain(c.Type); {
 	case c.Identity != 0:
-		return b.convert(b.builtin("nextval_identity", tree.NewConst(types.RegClass, types.NewInt(int64(c.IdentitySequence)))), c.Type)
+		counter := tree.NewConst(types.RegClass, types.NewInt(int64(c.IdentitySequence)))
+		return b.convert(tree.New(tree.Call{Func: sequence.NextIdentity}, types.Int8, counter), c.Type)
 	case c.Default != nil:
 		return b.convert(b.definition(c.Default.Expr, Scope{}), c.Type)
 	case domain != nil && domain.Default != "":
