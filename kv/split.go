@@ -30,12 +30,16 @@ type Splitter struct {
 type portion struct {
 	Range
 	parts float64
+	// small says that the range is within so few blocks that their sizes tell nothing of its halves.
+	small bool
 }
+
+const smallRange = 256 << 10
 
 // Split returns a splitter that aims at the given number of parts.
 func (s Snapshot) Split(r Range, parts int) *Splitter {
 	r = r.bounded()
-	return &Splitter{s, []portion{{Range{bytes.Clone(r.Begin), bytes.Clone(r.End)}, float64(parts)}}}
+	return &Splitter{s, []portion{{Range{bytes.Clone(r.Begin), bytes.Clone(r.End)}, float64(parts), false}}}
 }
 
 // Next returns the next part, or false after the last.
@@ -51,26 +55,31 @@ func (s *Splitter) Next() (Range, bool, error) {
 			return p.Range, true, err
 		}
 		low, high := Range{p.Begin, middle}, Range{middle, p.End}
-		share, err := s.share(low, high)
-		if err != nil {
-			return Range{}, false, err
+		share := 0.5
+		if !p.small {
+			if share, p.small, err = s.share(low, high); err != nil {
+				return Range{}, false, err
+			}
 		}
-		s.pending = append(s.pending, portion{high, p.parts * (1 - share)})
-		p = portion{low, p.parts * share}
+		s.pending = append(s.pending, portion{high, p.parts * (1 - share), p.small})
+		p = portion{low, p.parts * share, p.small}
 	}
 	return p.Range, true, nil
 }
 
 // share estimates how much of two ranges is in the first. Keys that are not yet
 // in files count as evenly spread.
-func (s *Splitter) share(low, high Range) (float64, error) {
+func (s *Splitter) share(low, high Range) (_ float64, small bool, _ error) {
 	db := s.snapshot.txn.db
 	lowSize, err := db.DiskUsage(low)
 	if err != nil {
-		return 0, err
+		return 0, false, err
 	}
 	highSize, err := db.DiskUsage(high)
-	return float64(lowSize+1) / float64(lowSize+highSize+2), err
+	if lowSize+highSize < smallRange {
+		return 0.5, true, err
+	}
+	return float64(lowSize) / float64(lowSize+highSize), false, err
 }
 
 // middle returns a key that has some of a range's keys on either side, or nil if it has fewer than two.

@@ -86,10 +86,10 @@ func (s *session) statistics(r *catalog.Relation) *stats.Table {
 	}
 	db, store := s.server.db, s.rows
 	return s.server.stats.Of(s.database, r, s.visibleRows(r), func(ctx context.Context) stats.Rows {
-		return func(visit func([]types.Value) bool) error {
+		return func(wanted func() bool, visit func([]types.Value) bool) error {
 			txn := db.Begin(kv.ReadCommitted)
 			defer txn.Rollback()
-			return scanRows(ctx, store, txn, r, visit)
+			return scanRows(ctx, store, txn, r, wanted, visit)
 		}
 	})
 }
@@ -102,11 +102,13 @@ func (s *session) Resized(r *catalog.Relation, rows int64) {
 }
 
 func (s *session) visibleRows(r *catalog.Relation) stats.Rows {
-	return func(visit func([]types.Value) bool) error { return scanRows(s.Context(), s.rows, s.txn.kv, r, visit) }
+	return func(wanted func() bool, visit func([]types.Value) bool) error {
+		return scanRows(s.Context(), s.rows, s.txn.kv, r, wanted, visit)
+	}
 }
 
 // scanRows reads the newest rows of a table, and takes no part in the transaction's isolation.
-func scanRows(ctx context.Context, store *rowstore.Store, txn *kv.Txn, r *catalog.Relation, visit func([]types.Value) bool) error {
+func scanRows(ctx context.Context, store *rowstore.Store, txn *kv.Txn, r *catalog.Relation, wanted func() bool, visit func([]types.Value) bool) error {
 	snapshot, err := txn.Latest()
 	if err != nil {
 		return err
@@ -115,12 +117,14 @@ func scanRows(ctx context.Context, store *rowstore.Store, txn *kv.Txn, r *catalo
 	scanner, row := rowstore.NewScanner(rowstore.Scan{Relation: r, Columns: columns}), make([]types.Value, len(columns))
 	scanner.Open(store, snapshot.Untracked(), rowstore.Span{})
 	defer scanner.Close()
-	for {
-		if ok, err := scanner.Next(row); !ok || !visit(row) {
-			return err
-		}
-		if err := ctx.Err(); err != nil {
+	for ctx.Err() == nil {
+		if !wanted() {
+			if ok, err := scanner.Skip(); !ok || !visit(nil) {
+				return err
+			}
+		} else if ok, err := scanner.Next(row); !ok || !visit(row) {
 			return err
 		}
 	}
+	return ctx.Err()
 }

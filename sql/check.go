@@ -76,7 +76,7 @@ func (s *session) checkTable(r *catalog.Relation, name string, check *TableCheck
 	if err := s.enter("REINDEX TABLE " + name); err != nil {
 		return err
 	}
-	err = s.visibleRows(r)(func([]types.Value) bool {
+	err = s.visibleRows(r)(func() bool { return true }, func([]types.Value) bool {
 		check.Rows++
 		return true
 	})

@@ -105,6 +105,8 @@ func (c *config) pebbleOptions(fs vfs.FS) *pebble.Options {
 			},
 		},
 	}
+	// Sampling reads, to compact what is read most, costs every step of a scan.
+	o.Experimental.ReadSamplingMultiplier = -1
 	o.TargetFileSizes[0] = 8 << 20
 	o.Levels[0] = pebble.LevelOptions{BlockSize: 16 << 10, IndexBlockSize: 128 << 10, FilterPolicy: bloom.FilterPolicy(10)}
 	// Reads do not consult the filters of the last level.

@@ -72,6 +72,16 @@ func (s *Scanner) nextRange() bool {
 
 // Next puts the columns of the next row in dst, and reports whether there is one.
 func (s *Scanner) Next(dst []types.Value) (bool, error) {
+	if ok, err := s.Skip(); !ok {
+		return false, err
+	}
+	s.projection.mem.keep()
+	err := s.projection.from(s.cursor, dst)
+	return err == nil, err
+}
+
+// Skip is Next without decoding the row.
+func (s *Scanner) Skip() (bool, error) {
 	for misses := 1; !s.cursor.Next(); misses++ {
 		if err := s.cursor.Err(); err != nil || !s.nextRange() {
 			return false, err
@@ -80,9 +90,7 @@ func (s *Scanner) Next(dst []types.Value) (bool, error) {
 			return false, err
 		}
 	}
-	s.projection.mem.keep()
-	err := s.projection.from(s.cursor, dst)
-	return err == nil, err
+	return true, nil
 }
 
 // Discard promises that nothing holds a value of the latest row, whose memory is then used again.

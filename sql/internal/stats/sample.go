@@ -15,8 +15,9 @@ const (
 	maxWidth = 1024
 )
 
-// Rows passes visit the live columns of each row of a table, until it returns false.
-type Rows func(visit func(row []types.Value) bool) error
+// Rows calls visit for each row of a table, until that returns false. It passes
+// the live columns if wanted has just returned true, and otherwise nil.
+type Rows func(wanted func() bool, visit func(row []types.Value) bool) error
 
 // sample describes a table from a random choice among its first rows, up to a
 // limit. It reports whether those were all.
@@ -25,12 +26,15 @@ func sample(r *catalog.Relation, rows Rows, limit int) (_ *Table, whole bool, er
 	random := rand.New(rand.NewPCG(1, 1))
 	live := r.LiveColumns()
 	cells := make([][]cell, len(live))
-	count := 0
-	err = rows(func(row []types.Value) bool {
-		slot := count
-		if count++; count > sampleRows {
-			slot = random.IntN(count)
+	count, slot := 0, 0
+	wanted := func() bool {
+		if slot = count; count >= sampleRows {
+			slot = random.IntN(count + 1)
 		}
+		return slot < sampleRows
+	}
+	err = rows(wanted, func(row []types.Value) bool {
+		count++
 		for i := 0; slot < sampleRows && i < len(live); i++ {
 			if c := newCell(live[i].Type, row[i]); slot < len(cells[i]) {
 				cells[i][slot] = c

@@ -15,10 +15,14 @@ var table = &catalog.Relation{Storage: 1, Columns: []*catalog.Column{{ID: 1, Typ
 // series has a unique column, and one that is NULL in a quarter of the rows,
 // 0 in half of them, and otherwise one of 25 values.
 func series(count int) Rows {
-	return func(visit func([]types.Value) bool) error {
+	return func(wanted func() bool, visit func([]types.Value) bool) error {
 		for i := range count {
 			skewed := [...]types.Value{types.Null, types.NewInt(0), types.NewInt(0), types.NewInt(int64(i % 100))}[i%4]
-			if !visit([]types.Value{types.NewInt(int64(i)), skewed}) {
+			var row []types.Value
+			if wanted() {
+				row = []types.Value{types.NewInt(int64(i)), skewed}
+			}
+			if !visit(row) {
 				break
 			}
 		}

@@ -16,7 +16,7 @@ import (
 // Costs are in the optimizer's unit, which is about one row scanned.
 const (
 	// minParallelCost is the least work that pays for starting workers.
-	minParallelCost = 8_000
+	minParallelCost = 30_000
 	// partCost is the work of one part, and minParts the fewest parts.
 	partCost = 16_000
 	minParts = 4
