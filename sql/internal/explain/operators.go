@@ -130,6 +130,9 @@ func (d *describer) describeUnary(s *step) {
 	case *plan.Filter:
 		s.kind = "Filter"
 		s.add("Filter", d.expr(n.Test))
+	case *plan.Gate:
+		s.kind = "Result"
+		s.add("One-Time Filter", d.expr(n.Test))
 	case *plan.Project:
 		for i, c := range n.Columns {
 			d.definitions[c] = d.expr(n.Exprs[i])

@@ -24,6 +24,13 @@ type Filter struct {
 	Test *tree.Expr
 }
 
+// Gate yields all rows if Test, which reads none of their columns, is true.
+// Otherwise it does not even open its input.
+type Gate struct {
+	Unary
+	Test *tree.Expr
+}
+
 // Project computes an expression for each of Columns.
 type Project struct {
 	Unary

@@ -108,6 +108,8 @@ func (t *Tree) operator(s *eval.Scope, node plan.Node) run.Operator {
 		return newFunctionScan(s, n)
 	case *plan.Filter:
 		return &filter{t.build(s, n.Input), s.CompileTest(n.Test, n.Input.Outputs())}
+	case *plan.Gate:
+		return &gate{Operator: t.build(s, n.Input), test: s.CompileTest(n.Test, nil)}
 	case *plan.Project:
 		return newProject(s, t.build(s, n.Input), n.Input.Outputs(), n.Exprs)
 	case *plan.Sort:

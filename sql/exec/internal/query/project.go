@@ -25,6 +25,26 @@ func (f *filter) Next() (run.Row, bool, error) {
 	}
 }
 
+type gate struct {
+	run.Operator
+	test eval.Test
+	open bool
+}
+
+func (g *gate) Open() (err error) {
+	if g.open, err = g.test.Holds(nil); !g.open || err != nil {
+		return err
+	}
+	return g.Operator.Open()
+}
+
+func (g *gate) Next() (run.Row, bool, error) {
+	if !g.open {
+		return nil, false, nil
+	}
+	return g.Operator.Next()
+}
+
 type project struct {
 	run.Operator
 	exprs eval.List

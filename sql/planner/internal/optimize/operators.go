@@ -13,6 +13,11 @@ var directOperators = essential(implementation("DirectOperators", func(o *optimi
 	switch op := n.Op.(type) {
 	case *logical.Filter:
 		input := n.Inputs[0]
+		if isOperand(logical.Conjoin(op.Tests), input.Columns) {
+			return unary(evalCost(op.Tests), input, want, func(u plan.Unary) plan.Node {
+				return &plan.Gate{Unary: u, Test: o.emitOnce(logical.Conjoin(op.Tests))}
+			})
+		}
 		return unary(o.work(input, op, want), input, want, func(u plan.Unary) plan.Node {
 			return &plan.Filter{Unary: u, Test: o.emitTests(op.Tests)}
 		})

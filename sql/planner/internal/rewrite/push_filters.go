@@ -3,7 +3,9 @@ package rewrite
 import (
 	"slices"
 
+	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/planner/internal/logical"
 )
 
@@ -79,10 +81,33 @@ func (p pusher) inlines(cte *logical.CTE) bool {
 }
 
 func (p pusher) scan(n *node, t *tree.Table, tests []*tree.Expr) *node {
-	if t.Bound != nil && p.Enabled(prunePartitions) && p.Refutes(tests, t.Bound.Rewrite(p.Fold)) {
-		return logical.Empty(n.Columns)
+	own := logical.TableColumns(t)
+	gates, tests := logical.Split(tests, func(e *tree.Expr) bool { return !logical.IsVolatile(e) && !own.HasAny(logical.Reads(e)) })
+	if t.Bound != nil && p.Enabled(prunePartitions) {
+		bound := t.Bound.Rewrite(p.Fold)
+		if p.Refutes(tests, bound) {
+			return logical.Empty(n.Columns)
+		}
+		gates = append(gates, p.mayHold(bound, own, tests)...)
 	}
-	return logical.New(&logical.Scan{Table: t, Tests: tests}, n.Columns)
+	return logical.New(&logical.Scan{Table: t, Tests: tests}, n.Columns).Where(gates)
+}
+
+// mayHold returns the test of whether a partition takes the key that tests ask
+// for, if that is known only as the plan runs.
+func (p pusher) mayHold(bound *tree.Expr, own columns, tests []*tree.Expr) []*tree.Expr {
+	key := logical.Reads(bound)
+	for _, test := range tests {
+		for _, cmp := range logical.Compared(test) {
+			_, constant := p.Peek(cmp.Right)
+			if len(key) == 1 && cmp.Kind == fn.Equal && cmp.Left.Column() == key[0] && !constant && key[0].Type.PlainKey() &&
+				logical.SameType(cmp.Right.Type, key[0].Type) && !own.HasAny(logical.Reads(cmp.Right)) && logical.IsRepeatable(cmp.Right) && logical.IsSafe(bound) {
+				taken := logical.Substitute(bound, key, []*tree.Expr{cmp.Right})
+				return []*tree.Expr{p.Implied(tree.New(tree.IsBool{Negated: true}, types.Bool, taken))}
+			}
+		}
+	}
+	return nil
 }
 
 // through moves beneath n the tests that read, of its columns, only some that
