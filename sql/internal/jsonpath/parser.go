@@ -30,6 +30,8 @@ type parser struct {
 func Parse(text string) (*Path, error) {
 	tokens, err := tokenize(text)
 	switch {
+	case strings.ContainsRune(text, 0): // it could not be printed and read again
+		return nil, types.JSONPath.InvalidText(strings.ReplaceAll(text, "\x00", `\0`))
 	case err != nil:
 		return nil, err
 	case len(tokens) == 1:
