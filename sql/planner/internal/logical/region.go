@@ -79,6 +79,9 @@ func MembersRead(inputs []*Node, columns Columns) (m Members) {
 
 // Subset returns the join of some inputs.
 func (r *Region) Subset(m Members) *Node {
+	if m.Len() == 1 {
+		return r.Inputs[bits.TrailingZeros64(uint64(m))]
+	}
 	if n := r.subsets[m]; n != nil {
 		return n
 	}
@@ -86,9 +89,6 @@ func (r *Region) Subset(m Members) *Node {
 	n := &Node{Op: set, Normal: true}
 	for i := range m.All() {
 		input := r.Inputs[i]
-		if m.Len() == 1 {
-			return input
-		}
 		n.Inputs, n.Columns = append(n.Inputs, input), append(n.Columns, input.Columns...)
 		n.Outer, n.Volatile = n.Outer.With(input.Outer...), n.Volatile || input.Volatile
 	}
@@ -97,21 +97,21 @@ func (r *Region) Subset(m Members) *Node {
 	return n
 }
 
-// Split returns the join of two sets of inputs, in that order.
-func (r *Region) Split(left, right Members) *Node {
+// SplitRegion returns the join of two sets of inputs, in that order.
+func (c *Context) SplitRegion(r *Region, left, right Members) *Node {
 	join := &Join{Kind: tree.Inner}
 	for i, needs := range r.needs {
 		if needs&^(left|right) == 0 && needs&left != 0 && needs&right != 0 {
 			join.On = append(join.On, r.Tests[i])
 		}
 	}
-	return r.Subset(left|right).As(join, r.Subset(left), r.Subset(right))
+	return c.Alternative(r.Subset(left|right), join, r.Subset(left), r.Subset(right))
 }
 
-// As returns another way to compute n, with its properties and its estimate.
-func (n *Node) As(op Operator, inputs ...*Node) *Node {
+// Alternative returns another way to compute n, with its properties and its estimate.
+func (c *Context) Alternative(n *Node, op Operator, inputs ...*Node) *Node {
 	other := *n
-	other.Op, other.Inputs = op, inputs
+	other.Op, other.Inputs, other.rows = op, inputs, c.Rows(n)
 	return &other
 }
 

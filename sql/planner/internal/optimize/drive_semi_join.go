@@ -27,6 +27,5 @@ var driveSemiJoin = transformation("DriveSemiJoin", func(o *optimizer, n *node, 
 	if left = o.parameterize(left, join.On); left == nil {
 		return nil
 	}
-	o.Rows(n)
-	return []*node{n.As(&logical.Join{Kind: tree.Inner, Lateral: true, Lookup: true}, right.Wrap(&logical.Distinct{On: keys}), left)}
+	return []*node{o.Alternative(n, &logical.Join{Kind: tree.Inner, Lateral: true, Lookup: true}, right.Wrap(&logical.Distinct{On: keys}), left)}
 })

@@ -25,8 +25,7 @@ var lookupJoin = transformation("LookupJoin", func(o *optimizer, n *node, join *
 	if right = o.parameterize(right, pushed); right == nil {
 		return nil
 	}
-	o.Rows(n)
-	return []*node{n.As(&logical.Join{Kind: join.Kind, On: on, Lateral: true, Lookup: true}, left, right)}
+	return []*node{o.Alternative(n, &logical.Join{Kind: join.Kind, On: on, Lateral: true, Lookup: true}, left, right)}
 })
 
 // lookup is a node with a join's tests pushed into it, or nil if they lead to no key.

@@ -68,8 +68,8 @@ func Statement(s tree.Statement, options Options) (*plan.Statement, error) {
 	return o.result, nil
 }
 
-// plan returns a plan of a query or a subquery, of which about so many rows will
-// be read. It yields at least outputs.
+// plan returns a plan of a query or a subquery, of whose rows about that share
+// will be read. It yields at least outputs.
 func (o *optimizer) plan(n *node, outputs columns, share float64) plan.Node {
 	n = rewrite.PruneColumns(o.Context, rewrite.PushFilters(o.Context, n), outputs)
 	best, ok := o.search.Best(n, required{share: share})

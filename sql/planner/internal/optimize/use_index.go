@@ -23,12 +23,11 @@ func (f *fetch) Exprs() []*tree.Expr { return f.tests }
 //	                          Fetch(t: b > 0)
 //	Scan(t: a = 7, b > 0) =>  └─ IndexScan(t_a, a = 7)
 var useIndex = transformation("UseIndex", func(o *optimizer, n *node, scan *logical.Scan) (others []*node) {
-	o.Rows(n)
 	for _, p := range o.pathsOf(scan) {
 		switch {
 		case p.index == nil:
 		case p.covers(n.Columns):
-			others = append(others, n.As(p))
+			others = append(others, o.Alternative(n, p))
 		default:
 			others = append(others, o.indexThenFetch(n, p))
 		}
@@ -46,7 +45,7 @@ func (o *optimizer) indexThenFetch(n *node, p *path) *node {
 	needed := n.Columns.With(logical.Reads(f.tests...).Only(own)...)
 	f.columns = needed.Without(p.covered)
 	input := logical.New(&entries, needed.Only(p.covered)).WithRows(p.reads * o.Selectivity(own, entries.residual...))
-	return n.As(f, input)
+	return o.Alternative(n, f, input)
 }
 
 // scanIndex reads the entries of an index.
