@@ -94,7 +94,7 @@ func (s *session) statistics(r *catalog.Relation) *stats.Table {
 	})
 }
 
-// Resized implements exec.Session.
+// Resized implements run.Session.
 func (s *session) Resized(r *catalog.Relation, rows int64) {
 	if !s.schema.Follows() {
 		s.server.stats.Resized(s.database, r, rows)

@@ -8,6 +8,8 @@ import (
 	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/change"
+	"github.com/sqld/sqld/sql/internal/planning"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/planner"
@@ -26,15 +28,15 @@ func (s *session) change(st *statement, params []types.Value) (result, error) {
 	if err := s.fixIsolation(); err != nil {
 		return result{}, err
 	}
-	outcome, err := s.alter(s.changeOptions(st.inputs, params).Change(st.parsed.Node), params)
+	outcome, err := s.alter(s.changes(st.inputs, params).Change(st.parsed.Node), params)
 	for i := 0; err == nil && i < len(outcome.Builds); i++ {
 		err = s.buildOnline(outcome.Tag, outcome.Builds[i])
 	}
 	return result{tag: outcome.Tag, counted: outcome.Tag == "SELECT", write: true, count: outcome.Rows}, err
 }
 
-func (s *session) changeOptions(inputs tree.Inputs, params []types.Value) planner.ChangeOptions {
-	options := planner.ChangeOptions{
+func (s *session) changes(inputs tree.Inputs, params []types.Value) planning.Changes {
+	options := planning.ChangeOptions{
 		Options: s.plannerOptions(inputs), SessionUser: s.sessionRole(), RefuseBlock: s.refuseBlock,
 		Prepared: func(name string) (*pg.Node, []*types.Type, error) {
 			p, err := s.findPrepared(name)
@@ -45,17 +47,17 @@ func (s *session) changeOptions(inputs tree.Inputs, params []types.Value) planne
 		},
 	}
 	options.Evaluate = func(e *tree.Expr) (types.Value, error) { return s.evaluate(e, params) }
-	return options
+	return planner.Changes(options)
 }
 
-func (s *session) alter(plan change.Planner, params []types.Value) (exec.AlterOutcome, error) {
+func (s *session) alter(plan change.Planner, params []types.Value) (change.Outcome, error) {
 	return exec.Alter(s.alterSession(params), plan)
 }
 
-func (s *session) alterSession(params []types.Value) exec.AlterSession {
-	return exec.AlterSession{
+func (s *session) alterSession(params []types.Value) run.SchemaSession {
+	return run.SchemaSession{
 		Context: s.Context(), Env: s.env, Txn: s.txn.kv, Schema: s.schema, Rows: s.server.rows, Reading: s.reading, Evict: s.evict,
-		Inputs: func() (exec.Inputs, error) { return s.inputs(params) },
+		Inputs: func() (run.Inputs, error) { return s.inputs(params) },
 	}
 }
 
@@ -84,7 +86,7 @@ func (s *session) applyOnCommit() error {
 	if !s.schema.HasTemporary() || !s.schema.Edited() && !s.txn.kv.HasWrites() {
 		return nil
 	}
-	_, err := s.alter(s.changeOptions(tree.Inputs{}, nil).OnCommit(), nil)
+	_, err := s.alter(s.changes(tree.Inputs{}, nil).OnCommit(), nil)
 	return err
 }
 
@@ -93,6 +95,6 @@ func (s *session) dropTemporary() error {
 	if !s.schema.HasTemporary() {
 		return nil
 	}
-	_, err := s.alter(s.changeOptions(tree.Inputs{}, nil).DiscardTemp(), nil)
+	_, err := s.alter(s.changes(tree.Inputs{}, nil).DiscardTemp(), nil)
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/builtin/sequence"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/run"
 )
 
 // runDeferred runs the checks and triggers that wait for the commit.
@@ -22,10 +23,10 @@ func (s *session) runDeferred() error {
 
 func (s *session) setConstraints(n *pg.ConstraintsSetStmt) error {
 	resolver := s.Resolver()
-	var names []exec.ConstraintName
+	var names []run.ConstraintName
 	for _, node := range n.Constraints {
 		v := node.GetRangeVar()
-		name := exec.ConstraintName{Schemas: resolver.Path(true), Name: v.Relname}
+		name := run.ConstraintName{Schemas: resolver.Path(true), Name: v.Relname}
 		if v.Schemaname != "" {
 			schema, err := resolver.FindSchema(v.Schemaname)
 			if err != nil {
@@ -36,7 +37,7 @@ func (s *session) setConstraints(n *pg.ConstraintsSetStmt) error {
 		names = append(names, name)
 	}
 	// Without events to fire it reads nothing, so it must not fix the snapshot.
-	in := exec.Inputs{Catalog: resolver.Catalog, Deferred: &s.txn.deferred}
+	in := run.Inputs{Catalog: resolver.Catalog, Deferred: &s.txn.deferred}
 	if len(s.txn.deferred.Events) > 0 {
 		var err error
 		if in, err = s.inputs(nil); err != nil {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/fn"
@@ -117,7 +118,7 @@ func (s *session) applyNext() error {
 				return err
 			}
 		}
-		if _, err := s.alter(s.changeOptions(tree.Inputs{}, nil).Replay(c), nil); err != nil {
+		if _, err := s.alter(s.changes(tree.Inputs{}, nil).Replay(c), nil); err != nil {
 			return err
 		}
 	}
@@ -159,7 +160,7 @@ func (s *session) applyOnline(changes []store.Change) error {
 	}
 	s.begin()
 	for _, x := range indexes {
-		if err := s.alterSession(nil).BuildOnline(s.schema.Catalog().Relation(x.Table), x.OID, func(int) {}); err != nil {
+		if err := exec.BuildOnline(s.alterSession(nil), s.schema.Catalog().Relation(x.Table), x.OID, func(int) {}); err != nil {
 			return err
 		}
 	}

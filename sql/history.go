@@ -170,6 +170,6 @@ func undrop(s *session, args []types.Value) (types.Value, error) {
 				WithHint("Spell it as in SQL, with double quotes where it needs them.")
 		}
 	}
-	outcome, err := s.alter(s.changeOptions(tree.Inputs{}, nil).Undrop(names[0], names[1]), nil)
+	outcome, err := s.alter(s.changes(tree.Inputs{}, nil).Undrop(names[0], names[1]), nil)
 	return types.NewText(outcome.Tag), err
 }

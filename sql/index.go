@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 
 	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/change"
 	"github.com/sqld/sqld/sql/internal/datetime"
@@ -44,10 +45,10 @@ func (s *session) buildOnline(tag string, b change.OnlineBuild) error {
 	}
 	s.build.Store(progress)
 	defer s.build.Store(nil)
-	if err := s.alterSession(nil).BuildOnline(r, x.OID, func(rows int) { progress.done.Add(int64(rows)) }); err != nil {
+	if err := exec.BuildOnline(s.alterSession(nil), r, x.OID, func(rows int) { progress.done.Add(int64(rows)) }); err != nil {
 		return err
 	}
-	_, err := s.alter(s.changeOptions(tree.Inputs{}, nil).FinishBuild(b, x.Storage), nil)
+	_, err := s.alter(s.changes(tree.Inputs{}, nil).FinishBuild(b, x.Storage), nil)
 	return err
 }
 

@@ -14,7 +14,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
-// LockRelation implements exec.Session.
+// LockRelation implements run.Session.
 func (s *session) LockRelation(oid catalog.OID, mode kv.LockMode) (*catalog.Catalog, error) {
 	err := s.lock(oid, mode, kv.Wait)
 	return s.Resolver().Catalog, err

@@ -3,8 +3,8 @@ package sql
 import (
 	"time"
 
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/setting"
-	"github.com/sqld/sqld/sql/parser"
 )
 
 // maxLoggedQuery is how many bytes of a statement go into the log.
@@ -31,7 +31,7 @@ func (srv *Server) Sessions() map[string]int {
 }
 
 // loggedQuery is the statement in progress, as the log may have it.
-func (s *session) loggedQuery() string { return parser.Redact(s.source, maxLoggedQuery) }
+func (s *session) loggedQuery() string { return lexer.Redact(s.source, maxLoggedQuery) }
 
 // account is deferred by a message that runs statements, which began at start.
 func (s *session) account(start time.Time) {

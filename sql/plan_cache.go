@@ -6,11 +6,12 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sqld/sqld/sql/internal/lexer"
+	"github.com/sqld/sqld/sql/internal/planning"
 	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/parser"
-	"github.com/sqld/sqld/sql/planner"
 )
 
 const (
@@ -79,7 +80,7 @@ func (pc *planCache) put(shape string, entry *shapeEntry) {
 	pc.weight += added * (len(shape) + planWeight)
 }
 
-func (e *shapeEntry) find(v view, literals []parser.Literal) *compiled {
+func (e *shapeEntry) find(v view, literals []lexer.Literal) *compiled {
 	if e == nil {
 		return nil
 	}
@@ -93,7 +94,7 @@ func (e *shapeEntry) find(v view, literals []parser.Literal) *compiled {
 }
 
 // with returns the entry, which may be nil, with a plan made for the given literals.
-func (e *shapeEntry) with(c *compiled, literals []parser.Literal) *shapeEntry {
+func (e *shapeEntry) with(c *compiled, literals []lexer.Literal) *shapeEntry {
 	isLifted := make([]bool, len(literals))
 	for _, l := range c.Query.Lifted {
 		isLifted[l.Literal] = true
@@ -117,7 +118,7 @@ func (e *shapeEntry) with(c *compiled, literals []parser.Literal) *shapeEntry {
 
 // scan sets s.shape and s.literals.
 func (s *session) scan(text string, params []*types.Type) {
-	s.shape, s.literals = parser.Scan(text, s.shape[:0], s.literals[:0])
+	s.shape, s.literals = lexer.Scan(text, s.shape[:0], s.literals[:0])
 	s.shape = append(s.shape, 0, 0)
 	for _, t := range params {
 		var oid types.OID
@@ -205,7 +206,7 @@ func (s *session) findOrPlan(st *statement) (*compiled, []types.Value, error) {
 	return c, lifted, err
 }
 
-func (s *session) liftedValues(values []types.Value, c *compiled, literals []parser.Literal) ([]types.Value, error) {
+func (s *session) liftedValues(values []types.Value, c *compiled, literals []lexer.Literal) ([]types.Value, error) {
 	for _, l := range c.Query.Lifted {
 		v, err := l.Type.Parse(s.env, literals[l.Literal].Text)
 		if err != nil {
@@ -233,7 +234,7 @@ func (s *session) customize(st *statement, generic *compiled, params []types.Val
 		return generic
 	}
 	if mode != setting.ForceCustom {
-		if !planner.WorthCustomizing(generic.Query) {
+		if !planning.WorthCustomizing(generic.Query) {
 			return generic
 		}
 		if n := generic.sufficed.Add(1); n > customTries && n%customInterval != 0 {
@@ -244,9 +245,9 @@ func (s *session) customize(st *statement, generic *compiled, params []types.Val
 		return generic
 	}
 	// Folding the values may raise an error that running would not.
-	custom, err := s.plan(&statement{parsed: st.parsed, inputs: planner.Fixed(generic.Params, params), updatable: st.updatable}, nil)
+	custom, err := s.plan(&statement{parsed: st.parsed, inputs: planning.Fixed(generic.Params, params), updatable: st.updatable}, nil)
 	if err != nil || !slices.EqualFunc(custom.columns, generic.columns, sameColumn) ||
-		mode != setting.ForceCustom && !planner.Improves(custom.Query, generic.Query) {
+		mode != setting.ForceCustom && !planning.Improves(custom.Query, generic.Query) {
 		return generic
 	}
 	generic.sufficed.Store(0)

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/sqld/sqld/pgwire"
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/setting"
@@ -65,7 +66,7 @@ func (s *session) standardText(text string) (string, error) {
 	if s.settings.On(setting.StandardStrings) {
 		return text, nil
 	}
-	return parser.WithEscapes(text)
+	return lexer.WithEscapes(text)
 }
 
 // runSimple runs a statement of a simple query. The last one is complete only once it has committed.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -38,7 +39,7 @@ type running struct {
 }
 
 // run starts an acquired plan.
-func (s *session) run(c *compiled, in *exec.Inputs) result {
+func (s *session) run(c *compiled, in *run.Inputs) result {
 	cursor := c.program.Start(in)
 	s.running = append(slices.DeleteFunc(s.running, func(r running) bool { return r.cursor.Closed() }), running{c, cursor})
 	return result{

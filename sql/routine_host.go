@@ -13,11 +13,12 @@ import (
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/planning"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/spi"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/parser"
-	"github.com/sqld/sqld/sql/planner"
 )
 
 func init() {
@@ -25,7 +26,7 @@ func init() {
 }
 
 // call runs a CALL.
-func (s *session) call(c *compiled, in *exec.Inputs) (_ result, err error) {
+func (s *session) call(c *compiled, in *run.Inputs) (_ result, err error) {
 	site := &fn.Site{Result: c.Call.Type}
 	args := make([]types.Value, len(c.Call.Args))
 	for i, arg := range c.Call.Args {
@@ -75,10 +76,10 @@ func (s *session) mayCommit() bool {
 // routineHost is the session as routines see it. It implements spi.Host.
 type routineHost struct{ s *session }
 
-func (h routineHost) Planning() planner.Context          { return h.s.planning() }
+func (h routineHost) Planning() planning.Context         { return h.s.planning() }
 func (h routineHost) Condition(err error) *pgerror.Error { return condition(err) }
 
-func (h routineHost) Inputs() (exec.Inputs, error) {
+func (h routineHost) Inputs() (run.Inputs, error) {
 	defer h.s.onBehalf(nil)()
 	return h.s.inputs(nil)
 }
@@ -197,7 +198,7 @@ func (r routineStatement) Check() ([]plan.Output, error) {
 	return r.s.describe(r.st)
 }
 
-func (r routineStatement) Plan() (*planner.Result, error) {
+func (r routineStatement) Plan() (*planning.Result, error) {
 	if r.st.kind != plannedStatement {
 		return nil, nil
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/planning"
 	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/stats"
@@ -74,8 +75,8 @@ func (s *session) currentScope() *scope {
 // Resolver returns the catalog as the current role sees it.
 func (s *session) Resolver() *catalog.Resolver { return s.currentScope().resolver }
 
-func (s *session) planning() planner.Context {
-	return planner.Context{Resolver: s.Resolver(), Env: s.env}
+func (s *session) planning() planning.Context {
+	return planner.NewContext(s.Resolver(), s.env)
 }
 
 func (s *session) sessionRole() catalog.OID {
@@ -97,7 +98,7 @@ func (s *session) currentRole() catalog.OID {
 	return s.outerRole()
 }
 
-// Impersonate implements exec.Session.
+// Impersonate implements run.Session.
 func (s *session) Impersonate(role catalog.OID) (previous catalog.OID) {
 	previous, s.definer = s.definer, role
 	return previous
@@ -111,16 +112,16 @@ func (s *session) isSuperuser(role catalog.OID) bool {
 // Superuser implements setting.Owner.
 func (s *session) Superuser() bool { return s.isSuperuser(s.currentRole()) }
 
-// Rights implements exec.Session.
+// Rights implements run.Session.
 func (s *session) Rights() catalog.Rights { return s.Resolver().Rights }
 
-// Cast implements exec.Session.
+// Cast implements run.Session.
 func (s *session) Cast(from, to *types.Type) (*tree.Expr, error) { return s.planning().Cast(from, to) }
 
 // Storage returns what the functions of sequences work on.
 func (s *session) Storage() (*rowstore.Store, *kv.Txn) { return s.rows, s.txn.kv }
 
-// Context implements exec.Session.
+// Context implements run.Session.
 func (s *session) Context() context.Context { return s.activity.ctx }
 
 // Interrupted implements types.Session.
@@ -129,7 +130,7 @@ func (s *session) Interrupted() error { return s.activity.interrupted() }
 // Type implements types.Session.
 func (s *session) Type(oid types.OID) *types.Type { return s.Resolver().Type(oid) }
 
-// Rules implements exec.Session.
+// Rules implements run.Session.
 func (s *session) Rules(r *catalog.Relation) (*tree.Rules, error) {
 	if rules := s.currentScope().rules[r]; rules != nil {
 		return rules, nil
@@ -203,12 +204,8 @@ func (s *session) domainChecks(d *catalog.Type) ([]domainCheck, error) {
 
 var _ virtual.Session = (*session)(nil)
 
-type catalogBinder struct{ planner.Context }
-
-func (catalogBinder) Updatable(view *tree.Query) bool { return planner.NotUpdatable(view) == "" }
-
 // Binder implements virtual.Session.
-func (s *session) Binder() virtual.Binder { return catalogBinder{s.planning()} }
+func (s *session) Binder() virtual.Binder { return s.planning() }
 
 // Statistics implements virtual.Session.
 func (s *session) Statistics(r *catalog.Relation) *stats.Table {

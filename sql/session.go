@@ -10,19 +10,19 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/pgwire"
-	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/builtin/sequence"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/charset"
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/notify"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/routine"
 	"github.com/sqld/sqld/sql/internal/rowstore"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/spi"
 	"github.com/sqld/sqld/sql/internal/types"
-	"github.com/sqld/sqld/sql/parser"
 )
 
 // session is one client's state. It is the pgwire.Session of its connection, and
@@ -44,7 +44,7 @@ type session struct {
 	schema   *store.Session
 	listener *notify.Listener
 	txn      transaction
-	writing  exec.Writing
+	writing  run.Writing
 	// build is set while the session builds an index concurrently.
 	build atomic.Pointer[indexBuild]
 
@@ -84,7 +84,7 @@ type session struct {
 	simple   statement
 	spare    *portal
 	shape    []byte
-	literals []parser.Literal
+	literals []lexer.Literal
 }
 
 // newSession returns a session, which the server runs for itself if conn is nil.

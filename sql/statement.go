@@ -9,8 +9,11 @@ import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/planning"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -65,7 +68,7 @@ type statement struct {
 // compiled is a plan for one view. Sessions share it.
 type compiled struct {
 	view view
-	*planner.Result
+	*planning.Result
 	program *exec.Program // nil for a CALL
 	// columns is nil if the statement returns no rows.
 	columns []plan.Output
@@ -135,7 +138,7 @@ func (st *statement) parse() (err error) {
 }
 
 // plan calls the planner, which may turn the given literals into parameters.
-func (s *session) plan(st *statement, literals []parser.Literal) (*compiled, error) {
+func (s *session) plan(st *statement, literals []lexer.Literal) (*compiled, error) {
 	if err := st.parse(); err != nil {
 		return nil, err
 	}
@@ -175,21 +178,21 @@ func (s *session) plan(st *statement, literals []parser.Literal) (*compiled, err
 
 var writeTags = [...]string{tree.Insert: "INSERT 0", tree.Update: "UPDATE", tree.Delete: "DELETE", tree.Merge: "MERGE"}
 
-func (s *session) plannerOptions(inputs tree.Inputs) planner.Options {
-	return planner.Options{
+func (s *session) plannerOptions(inputs tree.Inputs) planning.Options {
+	return planning.Options{
 		Context: s.planning(), Inputs: inputs, DisabledRules: splitRules(s.settings.Get(setting.DisabledRules).Text),
 		Statistics: s.statistics, Evaluate: func(e *tree.Expr) (types.Value, error) { return s.evaluate(e, nil) },
 	}
 }
 
 // inputs returns what one run depends on, with a new snapshot. It comes after the run's table locks.
-func (s *session) inputs(params []types.Value) (exec.Inputs, error) {
+func (s *session) inputs(params []types.Value) (run.Inputs, error) {
 	err := s.fixIsolation()
 	snapshot := s.past.snapshot
 	if err == nil && s.past.catalog == nil {
 		snapshot, err = s.txn.kv.Snapshot()
 	}
-	in := exec.Inputs{
+	in := run.Inputs{
 		Session: s, Routines: s.routines, Env: s.env, Catalog: s.Resolver().Catalog, Store: s.rows, Snapshot: snapshot,
 		Deferred: &s.txn.deferred, Writing: &s.writing,
 		Params: params, Spill: s.spillLimits(), BatchSize: int(s.settings.Get(setting.BatchSize).Number),

@@ -2,9 +2,9 @@ package sql
 
 import (
 	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/setting"
 )
 
@@ -23,7 +23,7 @@ type transaction struct {
 	// xid is zero until someone asks for it.
 	xid uint64
 
-	deferred   exec.Deferred
+	deferred   run.Deferred
 	savepoints []savepoint
 	// modes are those that a failed block had, for AND CHAIN.
 	modes modes
@@ -186,7 +186,7 @@ type savepoint struct {
 	name          string // empty for a routine's own
 	kv            kv.Savepoint
 	schema        store.Savepoint
-	deferred      exec.Deferred
+	deferred      run.Deferred
 	settings      int
 	notifications int
 	lastPortal    uint64

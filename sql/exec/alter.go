@@ -2,17 +2,18 @@ package exec
 
 import (
 	"github.com/sqld/sqld/sql/exec/internal/alter"
+	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/change"
-)
-
-type (
-	// AlterSession is the session that a schema change runs in.
-	AlterSession = alter.Session
-	// AlterOutcome is what a schema change reports.
-	AlterOutcome = alter.Outcome
+	"github.com/sqld/sqld/sql/internal/run"
 )
 
 // Alter plans a schema change, takes its locks and carries it out. The caller undoes one that fails.
-func Alter(s AlterSession, planner change.Planner) (AlterOutcome, error) {
-	return alter.Run(s, planner)
+func Alter(s run.SchemaSession, planner change.Planner) (change.Outcome, error) {
+	return alter.Run(alter.Session(s), planner)
+}
+
+// BuildOnline fills an index beside writers, in many small transactions, and
+// tells progress how many rows each has passed.
+func BuildOnline(s run.SchemaSession, table *catalog.Relation, index catalog.OID, progress func(rows int)) error {
+	return alter.Session(s).BuildOnline(table, index, progress)
 }

@@ -9,10 +9,11 @@
 //
 // The work is in the internal packages:
 //
-//	run     the Operator interface and the context of a run
 //	eval    expressions, as closures
 //	query   the operators that read, over aggregate, window, sorting,
 //	        hashing and parallel
 //	write   the operators that write and lock, with constraints and triggers
 //	alter   schema changes
+//
+// Its arguments are types internal to package sql, through which programs use it.
 package exec

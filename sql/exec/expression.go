@@ -2,7 +2,7 @@ package exec
 
 import (
 	"github.com/sqld/sqld/sql/exec/internal/eval"
-	"github.com/sqld/sqld/sql/exec/internal/run"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -26,7 +26,7 @@ func Compile(e *tree.Expr, layout ...*tree.Column) *Expression {
 }
 
 // Eval returns the expression's value for a row.
-func (e *Expression) Eval(in *Inputs, row []types.Value) (types.Value, error) {
+func (e *Expression) Eval(in *run.Inputs, row []types.Value) (types.Value, error) {
 	var c *closure
 	if last := len(e.idle) - 1; last >= 0 {
 		c, e.idle = e.idle[last], e.idle[:last]
@@ -42,7 +42,7 @@ func (e *Expression) Eval(in *Inputs, row []types.Value) (types.Value, error) {
 }
 
 // Evaluate computes, once, an expression that reads no column and has no subquery.
-func Evaluate(in *Inputs, e *tree.Expr) (types.Value, error) {
+func Evaluate(in *run.Inputs, e *tree.Expr) (types.Value, error) {
 	if v, ok := e.Constant(); ok {
 		return v, nil
 	}

@@ -4,8 +4,8 @@ import (
 	"sync"
 
 	"github.com/sqld/sqld/sql/exec/internal/query"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -29,7 +29,7 @@ func (p *Program) Plan() *plan.Statement { return p.plan }
 
 // Start begins a run. It copies in, but keeps its Params until the cursor is
 // closed. Nothing is read or written before the first call of Next.
-func (p *Program) Start(in *Inputs) *Cursor {
+func (p *Program) Start(in *run.Inputs) *Cursor {
 	inst := p.idle.take()
 	if inst == nil {
 		inst = p.instantiate(false)
@@ -39,7 +39,7 @@ func (p *Program) Start(in *Inputs) *Cursor {
 }
 
 // Measure is Start for a run that counts the rows and the time of each node.
-func (p *Program) Measure(in *Inputs) *Cursor {
+func (p *Program) Measure(in *run.Inputs) *Cursor {
 	inst := p.instantiate(true)
 	inst.ctx.Begin(in)
 	return &Cursor{program: p, inst: inst, stats: inst.tree.Stats}
@@ -62,7 +62,7 @@ type Cursor struct {
 	// busy stays set if a panic leaves the operators in an unknown state.
 	busy     bool
 	affected int64
-	stats    map[plan.Node]*Stats
+	stats    map[plan.Node]*run.Stats
 }
 
 // Next returns the next row, which is borrowed until the next call. At the end
@@ -132,11 +132,11 @@ func (c *Cursor) Closed() bool { return c.inst == nil }
 func (c *Cursor) Affected() int64 { return c.affected }
 
 // Stats returns what a node has done in a measured run.
-func (c *Cursor) Stats(node plan.Node) Stats {
+func (c *Cursor) Stats(node plan.Node) run.Stats {
 	if s := c.stats[node]; s != nil {
 		return *s
 	}
-	return Stats{}
+	return run.Stats{}
 }
 
 // maxIdle bounds what a burst of sessions, or a deep recursion, leaves behind.

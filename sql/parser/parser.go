@@ -9,6 +9,7 @@ import (
 	cparser "github.com/pganalyze/pg_query_go/v5/parser"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
@@ -35,9 +36,8 @@ func Parse(text string) ([]Statement, error) {
 		if r.StmtLen > 0 {
 			end = start + int(r.StmtLen)
 		}
-		l := lexer{text: text[:end], end: start}
-		l.skipSpace()
-		statements[i] = Statement{Node: r.Stmt, Text: text[l.end:end], Source: text, Offset: l.end}
+		start = lexer.SkipSpace(text[:end], start)
+		statements[i] = Statement{Node: r.Stmt, Text: text[start:end], Source: text, Offset: start}
 	}
 	return statements, nil
 }
@@ -59,10 +59,7 @@ const (
 	typePrefix = "SELECT NULL::"
 )
 
-// ExprOffset is how far the locations in the tree of ParseExpr are beyond those in its text.
-const ExprOffset = len(exprPrefix)
-
-// ParseExpr parses one expression.
+// ParseExpr parses one expression. Its locations count from a "SELECT " before the text.
 func ParseExpr(text string) (*pg.Node, error) {
 	expr, err := parseTarget(exprPrefix, text)
 	if err == nil && expr == nil {
@@ -109,10 +106,10 @@ func parse(prefix, text string) ([]*pg.RawStmt, error) {
 	if strings.IndexByte(text, 0) >= 0 || !utf8.ValidString(text) {
 		return nil, pgerror.New(pgerror.CharacterNotInRepertoire, "invalid byte sequence for encoding \"UTF8\"")
 	}
-	if tooDeep(text) {
+	if lexer.TooDeep(text) {
 		return nil, pgerror.New(pgerror.StatementTooComplex, "stack depth limit exceeded")
 	}
-	if err := checkNumbers(text); err != nil {
+	if err := lexer.CheckNumbers(text); err != nil {
 		return nil, err
 	}
 	encoded, err := cparser.ParseToProtobuf(prefix + text)
@@ -120,7 +117,7 @@ func parse(prefix, text string) ([]*pg.RawStmt, error) {
 		return nil, grammarError(err, prefix, text)
 	}
 	var result pg.ParseResult
-	options := proto.UnmarshalOptions{Merge: true, AllowPartial: true, RecursionLimit: messagesPerLevel * MaxDepth}
+	options := proto.UnmarshalOptions{Merge: true, AllowPartial: true, RecursionLimit: messagesPerLevel * lexer.MaxDepth}
 	if err := options.Unmarshal(encoded, &result); err != nil {
 		return nil, pgerror.New(pgerror.InternalError, "could not read the syntax tree: %v", err)
 	}

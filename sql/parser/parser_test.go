@@ -2,12 +2,10 @@ package parser
 
 import (
 	"errors"
-	"reflect"
 	"strings"
 	"testing"
 
-	pg "github.com/pganalyze/pg_query_go/v5"
-
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
@@ -67,43 +65,21 @@ func TestDepthGuard(t *testing.T) {
 		"+1", "::int", " IS NULL", " UNION ALL SELECT 1, 2", " + t.and", " + f(1, 2)", " BETWEEN 1 AND 2 ISNULL",
 		" + CASE WHEN a THEN 1 END", " COLLATE x", " IN (1)", " + E'\\'' ", " + $a$'$a$",
 	} {
-		if _, err := Parse("SELECT 1" + strings.Repeat(link, 20*MaxDepth)); codeOf(err) != pgerror.StatementTooComplex {
+		if _, err := Parse("SELECT 1" + strings.Repeat(link, 20*lexer.MaxDepth)); codeOf(err) != pgerror.StatementTooComplex {
 			t.Errorf("a long chain of %q: got %v", link, err)
 		}
 	}
 	for _, text := range []string{
-		"SELECT 1" + strings.Repeat("+1", MaxDepth-2),
-		"SELECT 1" + strings.Repeat(" UNION ALL SELECT -1", MaxDepth-3),
+		"SELECT 1" + strings.Repeat("+1", lexer.MaxDepth-2),
+		"SELECT 1" + strings.Repeat(" UNION ALL SELECT -1", lexer.MaxDepth-3),
 		"SELECT " + strings.Repeat("(SELECT ", 3000) + "1" + strings.Repeat(")", 3000),
 		"VALUES (1)" + strings.Repeat(",(-1)", 100_000),
 		"SELECT 1 IN (1" + strings.Repeat(",-1", 50_000) + ")",
-		"SELECT a=1" + strings.Repeat(" OR a=1", 2*MaxDepth),
+		"SELECT a=1" + strings.Repeat(" OR a=1", 2*lexer.MaxDepth),
 	} {
 		if _, err := Parse(text); err != nil {
 			t.Errorf("%.40s: %v", text, err)
 		}
-	}
-}
-
-func TestScan(t *testing.T) {
-	const text = `SELECT a1-1, b=-2147483648, 2147483648, 1e3, 'it''s', E'\'1', $1, "2" /* 3 */, 'a'` + "\n'b'"
-	shape, literals := Scan(text, nil, nil)
-	want := []Literal{{10, Int4, "1"}, {15, Int4, "-2147483648"}, {28, Int8, "2147483648"}, {40, Numeric, "1e3"}, {45, String, "it's"}}
-	if !reflect.DeepEqual(literals, want) {
-		t.Errorf("got %v, want %v", literals, want)
-	}
-	if want := "SELECT a1-\x00\x01, b=\x00\x01, \x00\x02, \x00\x03, \x00\x04" + text[52:]; string(shape) != want {
-		t.Errorf("got %q, want %q", shape, want)
-	}
-	if n := testing.AllocsPerRun(10, func() { Scan("SELECT 'a', -12345678901", shape[:0], literals[:0]) }); n != 0 {
-		t.Errorf("%v allocations", n)
-	}
-}
-
-func TestCut(t *testing.T) {
-	first, rest := Cut("; a ';' (b; c) -- ;\n; d")
-	if first != "a ';' (b; c)" || rest != " d" {
-		t.Errorf("got %q and %q", first, rest)
 	}
 }
 
@@ -113,25 +89,4 @@ func TestQuoteIdent(t *testing.T) {
 			t.Errorf("%q: got %s, want %s", name, got, want)
 		}
 	}
-}
-
-// FuzzScan checks that every literal starts where a token of the C lexer does.
-func FuzzScan(f *testing.F) {
-	f.Add("SELECT 1.e5, .5, 'a' -- c\n'b', x'1', U&'a', $q$ 1 $q$, a+-1, 1..2 /* /* 1 */ 2 */")
-	f.Fuzz(func(t *testing.T, text string) {
-		_, literals := Scan(text, nil, nil)
-		scanned, err := pg.Scan(text)
-		if err != nil || strings.ContainsRune(text, 0) {
-			return
-		}
-		starts := map[int]bool{}
-		for _, token := range scanned.Tokens {
-			starts[int(token.Start)] = true
-		}
-		for _, lit := range literals {
-			if !starts[lit.Offset] {
-				t.Errorf("no token starts at %+v", lit)
-			}
-		}
-	})
 }

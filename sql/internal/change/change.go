@@ -58,6 +58,14 @@ type Script struct {
 	Builds []OnlineBuild
 }
 
+// Outcome is what a change reports: its tag, and how many rows it loaded.
+type Outcome struct {
+	Tag  string
+	Rows int64
+	// Builds are left for the session to do, after it has committed.
+	Builds []OnlineBuild
+}
+
 // OnlineBuild is an index that is built beside writers.
 type OnlineBuild struct {
 	Index catalog.OID

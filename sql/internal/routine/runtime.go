@@ -5,11 +5,11 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plpgsql"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/spi"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -25,7 +25,7 @@ const (
 	countEvery = 32
 )
 
-// Runtime implements exec.Routines.
+// Runtime implements run.Routines.
 type Runtime struct {
 	session     spi.Session
 	interpreter plpgsql.Interpreter
@@ -55,13 +55,13 @@ func New(host spi.Host) *Runtime { return &Runtime{session: spi.Session{Host: ho
 // TriggerDepth returns how many triggers are running, one inside another.
 func (r *Runtime) TriggerDepth() int { return r.triggers }
 
-// Call implements exec.Routines.
-func (r *Runtime) Call(caller *exec.Inputs, f *fn.Function, site *fn.Site, args []types.Value) (types.Value, error) {
+// Call implements run.Routines.
+func (r *Runtime) Call(caller *run.Inputs, f *fn.Function, site *fn.Site, args []types.Value) (types.Value, error) {
 	return r.call(f, &spi.Call{Inputs: *caller, Site: site, Args: args})
 }
 
-// CallSet implements exec.Routines.
-func (r *Runtime) CallSet(caller *exec.Inputs, f *fn.Function, site *fn.Site, args []types.Value) (fn.Rows, error) {
+// CallSet implements run.Routines.
+func (r *Runtime) CallSet(caller *run.Inputs, f *fn.Function, site *fn.Site, args []types.Value) (fn.Rows, error) {
 	set := spool.New([]*types.Type{site.Result}, caller.Spill)
 	if _, err := r.call(f, &spi.Call{Inputs: *caller, Site: site, Args: args, Set: set}); err != nil {
 		set.Reset()
@@ -82,12 +82,12 @@ func (r *Runtime) CallSet(caller *exec.Inputs, f *fn.Function, site *fn.Site, ar
 }
 
 // CallProcedure runs a procedure, and returns the row of its outputs if it has any.
-func (r *Runtime) CallProcedure(caller *exec.Inputs, f *fn.Function, site *fn.Site, args []types.Value, mayCommit bool) (types.Value, error) {
+func (r *Runtime) CallProcedure(caller *run.Inputs, f *fn.Function, site *fn.Site, args []types.Value, mayCommit bool) (types.Value, error) {
 	return r.call(f, &spi.Call{Inputs: *caller, Site: site, Args: args, MayCommit: mayCommit})
 }
 
-// CallTrigger implements exec.Routines.
-func (r *Runtime) CallTrigger(caller *exec.Inputs, e *exec.TriggerEvent) ([]types.Value, error) {
+// CallTrigger implements run.Routines.
+func (r *Runtime) CallTrigger(caller *run.Inputs, e *run.TriggerEvent) ([]types.Value, error) {
 	f := r.session.Planning().Resolver.Function(e.Trigger.Function)
 	if f == nil {
 		return nil, pgerror.New(pgerror.UndefinedFunction, `the function of trigger "%s" does not exist`, e.Trigger.Name)
@@ -110,7 +110,7 @@ func (r *Runtime) CallTrigger(caller *exec.Inputs, e *exec.TriggerEvent) ([]type
 
 var triggerSite = &fn.Site{Result: types.Trigger}
 
-func transitions(e *exec.TriggerEvent) map[string]*spool.Buffer {
+func transitions(e *run.TriggerEvent) map[string]*spool.Buffer {
 	if e.Trigger.OldTable == "" && e.Trigger.NewTable == "" {
 		return nil
 	}
@@ -125,7 +125,7 @@ func transitions(e *exec.TriggerEvent) map[string]*spool.Buffer {
 }
 
 // callBuiltinTrigger passes the new row, the old row and the trigger's arguments.
-func callBuiltinTrigger(env *types.Env, f *fn.Function, e *exec.TriggerEvent) (types.Value, error) {
+func callBuiltinTrigger(env *types.Env, f *fn.Function, e *run.TriggerEvent) (types.Value, error) {
 	rowType := e.Relation.RowType
 	args := make([]types.Value, 3)
 	for i, row := range [][]types.Value{e.New, e.Old} {
@@ -143,7 +143,7 @@ func callBuiltinTrigger(env *types.Env, f *fn.Function, e *exec.TriggerEvent) (t
 }
 
 // Do runs a block of code.
-func (r *Runtime) Do(caller *exec.Inputs, language, code string, mayCommit bool) error {
+func (r *Runtime) Do(caller *run.Inputs, language, code string, mayCommit bool) error {
 	switch language {
 	case "plpgsql":
 	case "sql", "c", "internal":
@@ -263,8 +263,8 @@ func describeType(dst []byte, t *types.Type) []byte {
 	return append(dst, 0)
 }
 
-// Validate implements exec.Routines.
-func (r *Runtime) Validate(caller *exec.Inputs, routine *catalog.Routine) error {
+// Validate implements run.Routines.
+func (r *Runtime) Validate(caller *run.Inputs, routine *catalog.Routine) error {
 	site := &fn.Site{Result: routine.Function.Result}
 	for _, p := range routine.Function.Params {
 		site.Args = append(site.Args, p.Type)

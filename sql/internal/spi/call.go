@@ -3,10 +3,10 @@ package spi
 import (
 	"strings"
 
-	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -15,13 +15,13 @@ import (
 type Call struct {
 	*Session
 	// Inputs is the caller's. Only a routine that is not volatile reads its snapshot.
-	Inputs exec.Inputs
+	Inputs run.Inputs
 	// Routine has no OID for a DO block.
 	Routine *catalog.Routine
 	Site    *fn.Site
 	Args    []types.Value
 	// Trigger is set if the routine runs as one.
-	Trigger     *exec.TriggerEvent
+	Trigger     *run.TriggerEvent
 	Transitions map[string]*spool.Buffer
 	// MayCommit says that nothing but procedures is running, outside any transaction block.
 	MayCommit bool

@@ -3,22 +3,22 @@ package spi
 import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/planning"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/parser"
-	"github.com/sqld/sqld/sql/planner"
 )
 
 // Host is the session that routines run in.
 type Host interface {
-	Planning() planner.Context
+	Planning() planning.Context
 	// Inputs returns those of a new statement, with a new snapshot.
-	Inputs() (exec.Inputs, error)
+	Inputs() (run.Inputs, error)
 	Prepare(parser.Statement, tree.Inputs) Statement
 
 	// Assume takes on a routine's owner and settings, as far as it asks for that.
@@ -47,7 +47,7 @@ type Statement interface {
 	// Check plans a query or a write without locking anything, and returns its columns.
 	Check() ([]plan.Output, error)
 	// Plan returns a plan that may run now, or nil if the statement is of a kind that has none.
-	Plan() (*planner.Result, error)
+	Plan() (*planning.Result, error)
 	Start(*Options) (Result, error)
 	// OpenCursor starts the statement as a cursor. scroll is nil for the default.
 	OpenCursor(name string, scroll *bool, o *Options) error
@@ -58,7 +58,7 @@ type Options struct {
 	Params      []types.Value
 	Transitions map[string]*spool.Buffer
 	// Caller, if set, has the snapshot to read.
-	Caller *exec.Inputs
+	Caller *run.Inputs
 	// MayCommit lets a CALL or a DO end the transaction.
 	MayCommit bool
 }

@@ -6,10 +6,10 @@ import (
 	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/planning"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/parser"
-	"github.com/sqld/sqld/sql/planner"
 )
 
 // Query is a statement of a routine.
@@ -18,7 +18,7 @@ type Query struct {
 	Parsed parser.Statement
 
 	// planned is the plan that simple was taken from.
-	planned *planner.Result
+	planned *planning.Result
 	simple  *Simple
 }
 

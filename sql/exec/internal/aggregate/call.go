@@ -4,10 +4,10 @@ import (
 	"slices"
 
 	"github.com/sqld/sqld/sql/exec/internal/eval"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/exec/internal/sorting"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 )

@@ -2,8 +2,8 @@ package aggregate
 
 import (
 	"github.com/sqld/sqld/sql/exec/internal/hashing"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/types"
 )

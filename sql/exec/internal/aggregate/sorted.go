@@ -1,9 +1,9 @@
 package aggregate
 
 import (
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/exec/internal/sorting"
 	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/run"
 )
 
 // sorted aggregates groups whose rows are adjacent.

@@ -4,44 +4,20 @@
 package alter
 
 import (
-	"context"
-
 	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/exec/internal/write"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/change"
 	"github.com/sqld/sqld/sql/internal/pgerror"
-	"github.com/sqld/sqld/sql/internal/rowstore"
-	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/internal/run"
 )
 
-// Session is the session that a change runs in.
-type Session struct {
-	Context context.Context
-	Env     *types.Env
-	Txn     *kv.Txn
-	Schema  *store.Session
-	Rows    *rowstore.Cluster
-	// Inputs returns what a statement that started now would run with.
-	Inputs func() (run.Inputs, error)
-	// Reading reports whether a query of the session is open on a relation.
-	Reading func(catalog.OID) bool
-	// Evict ends the other sessions of a database.
-	Evict func(database catalog.OID) error
-}
-
-// Outcome is what a change reports: its tag, and how many rows it loaded.
-type Outcome struct {
-	Tag  string
-	Rows int64
-	// Builds are left for the session to do, after it has committed.
-	Builds []change.OnlineBuild
-}
+// Session carries out the changes of one session.
+type Session run.SchemaSession
 
 // Run plans a change and carries it out. The caller undoes one that fails.
-func Run(s Session, planner change.Planner) (Outcome, error) {
+func Run(s Session, planner change.Planner) (change.Outcome, error) {
 	script, err := s.planLocked(planner)
 	if script != nil {
 		for _, n := range script.Notices {
@@ -49,21 +25,21 @@ func Run(s Session, planner change.Planner) (Outcome, error) {
 		}
 	}
 	if err != nil {
-		return Outcome{}, err
+		return change.Outcome{}, err
 	}
 	if err := s.checkIdle(script); err != nil {
-		return Outcome{}, err
+		return change.Outcome{}, err
 	}
 	if err := s.fireTruncate(script, catalog.Before); err != nil {
-		return Outcome{}, err
+		return change.Outcome{}, err
 	}
 	s.Schema.Apply(script.Puts, script.Drops)
 	s.Schema.Explain(script.Replay)
-	outcome := Outcome{Tag: script.Tag, Builds: script.Builds}
+	outcome := change.Outcome{Tag: script.Tag, Builds: script.Builds}
 	for _, step := range script.Steps {
 		rows, err := s.run(step)
 		if err != nil {
-			return Outcome{}, err
+			return change.Outcome{}, err
 		}
 		outcome.Rows += rows
 	}

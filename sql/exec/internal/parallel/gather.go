@@ -8,8 +8,8 @@ import (
 	"sync/atomic"
 
 	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 

@@ -4,11 +4,11 @@ import (
 	"slices"
 
 	"github.com/sqld/sqld/sql/exec/internal/eval"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/exec/internal/window"
 	"github.com/sqld/sqld/sql/exec/internal/write"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/run"
 )
 
 // Tree is the operators of a plan, bound to one Context. As an Operator it

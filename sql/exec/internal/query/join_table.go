@@ -2,7 +2,7 @@ package query
 
 import (
 	"github.com/sqld/sqld/sql/exec/internal/hashing"
-	"github.com/sqld/sqld/sql/exec/internal/run"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/spool"
 )
 

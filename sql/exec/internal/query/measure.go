@@ -3,8 +3,8 @@ package query
 import (
 	"time"
 
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/run"
 )
 
 // meter counts what an operator does.

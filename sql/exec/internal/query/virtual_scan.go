@@ -5,10 +5,10 @@ import (
 	"encoding/binary"
 
 	"github.com/sqld/sqld/sql/exec/internal/eval"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"

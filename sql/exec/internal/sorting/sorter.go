@@ -3,7 +3,7 @@ package sorting
 import (
 	"math"
 
-	"github.com/sqld/sqld/sql/exec/internal/run"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/types"
 )

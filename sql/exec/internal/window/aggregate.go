@@ -2,8 +2,8 @@ package window
 
 import (
 	"github.com/sqld/sqld/sql/exec/internal/eval"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 

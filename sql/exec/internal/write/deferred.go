@@ -5,9 +5,9 @@ import (
 	"maps"
 
 	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/run"
 )
 
 // deferred reports whether the reaction's events for an operation wait for the commit.
@@ -90,15 +90,9 @@ func (e *Engine) reactionOf(ev run.DeferredEvent) (*reaction, error) {
 	return nil, nil
 }
 
-// ConstraintName names the constraints of the first of Schemas that has any called Name.
-type ConstraintName struct {
-	Schemas []catalog.OID
-	Name    string
-}
-
 // SetConstraints says when some constraints are checked, or all if there are no
 // names, and checks those that are no longer deferred.
-func SetConstraints(in *run.Inputs, names []ConstraintName, deferred bool) error {
+func SetConstraints(in *run.Inputs, names []run.ConstraintName, deferred bool) error {
 	timing := run.Immediately
 	if deferred {
 		timing = run.AtCommit
@@ -110,7 +104,7 @@ func SetConstraints(in *run.Inputs, names []ConstraintName, deferred bool) error
 		maps.Copy(timings, d.ByConstraint)
 	}
 	for _, name := range names {
-		found := name.resolve(in.Catalog)
+		found := constraintsNamed(name, in.Catalog)
 		if len(found) == 0 {
 			return pgerror.New(pgerror.UndefinedObject, `constraint "%s" does not exist`, name.Name)
 		}
@@ -128,7 +122,7 @@ func SetConstraints(in *run.Inputs, names []ConstraintName, deferred bool) error
 }
 
 // resolve returns the constraints and constraint triggers of the name, and whether each is deferrable.
-func (n ConstraintName) resolve(c *catalog.Catalog) map[catalog.OID]bool {
+func constraintsNamed(n run.ConstraintName, c *catalog.Catalog) map[catalog.OID]bool {
 	found := map[catalog.OID]bool{}
 	for _, schema := range n.Schemas {
 		for _, k := range c.ConstraintsNamed(schema, n.Name) {

@@ -3,9 +3,9 @@ package write
 import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/exec/internal/eval"
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 

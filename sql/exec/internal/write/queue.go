@@ -3,8 +3,8 @@ package write
 import (
 	"slices"
 
-	"github.com/sqld/sqld/sql/exec/internal/run"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/run"
 )
 
 // event is a reaction's turn to see a change or, without one, the end of a batch.

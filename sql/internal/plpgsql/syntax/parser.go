@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/planning"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
-	"github.com/sqld/sqld/sql/planner"
 )
 
 // maxNesting bounds the recursion of the parser, and so that of the interpreter.
@@ -43,7 +43,7 @@ const (
 
 type parser struct {
 	scanner
-	planner   planner.Context
+	planner   planning.Context
 	signature *Signature
 	function  *Function
 	scope     *Scope
@@ -51,7 +51,7 @@ type parser struct {
 }
 
 // Parse parses the body of a routine. It does not parse the SQL within.
-func Parse(c planner.Context, signature *Signature, body string) (_ *Function, err error) {
+func Parse(c planning.Context, signature *Signature, body string) (_ *Function, err error) {
 	tokens, err := scan(body)
 	if err != nil {
 		return nil, err

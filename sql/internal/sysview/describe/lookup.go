@@ -5,10 +5,10 @@ import (
 
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	. "github.com/sqld/sqld/sql/internal/sysview/virtual"
 	"github.com/sqld/sqld/sql/internal/types"
-	"github.com/sqld/sqld/sql/parser"
 )
 
 // ofOID declares a function whose first parameter is an OID.
@@ -93,14 +93,14 @@ func init() {
 		}))
 	fn.Stable("pg_get_keywords(out word text, out catcode char, out barelabel bool, out catdesc text, out baredesc text) setof record",
 		SetFunction(func(_ *Scan, _ []types.Value, emit func(...types.Value)) {
-			for word, category := range parser.Keywords() {
-				bare := parser.IsBareLabel(word)
+			for word, category := range lexer.Keywords() {
+				bare := lexer.IsBareLabel(word)
 				emit(Text(word), Int(category), Bool(bare), Text(keywordCategories[category]), Text(Choose(bare, "can be bare label", "requires AS")))
 			}
 		}))
 }
 
-var keywordCategories = map[parser.Category]string{
+var keywordCategories = map[lexer.Category]string{
 	'U': "unreserved", 'C': "unreserved (cannot be function or type name)", 'T': "reserved (can be function or type name)", 'R': "reserved",
 }
 

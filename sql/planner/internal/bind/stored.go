@@ -7,6 +7,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -109,7 +110,7 @@ func (b *Binder) view(r *catalog.Relation) *tree.Query {
 	if slices.Contains(b.views, r.OID) {
 		b.fail(nowhere, pgerror.InvalidObjectDefinition, `infinite recursion detected in rules for relation "%s"`, r.Name)
 	}
-	if len(b.views) > parser.MaxDepth {
+	if len(b.views) > lexer.MaxDepth {
 		b.raise(pgerror.TooDeep(), nowhere)
 	}
 	b.raise(b.env.Interrupted(), nowhere)

@@ -4,10 +4,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
-	"github.com/sqld/sqld/sql/parser"
 )
 
 // liftLiterals turns into parameters the literals on which no decision rests.
@@ -38,12 +38,12 @@ func (o *optimizer) liftLiterals(options Options) {
 	})
 }
 
-func find(literals []parser.Literal, location int32) (int, bool) {
-	return slices.BinarySearchFunc(literals, int(location), func(l parser.Literal, offset int) int { return l.Offset - offset })
+func find(literals []lexer.Literal, location int32) (int, bool) {
+	return slices.BinarySearchFunc(literals, int(location), func(l lexer.Literal, offset int) int { return l.Offset - offset })
 }
 
 // standsFor reports whether parsing a literal gives the constant e.
-func standsFor(env *types.Env, literal parser.Literal, e *tree.Expr) bool {
+func standsFor(env *types.Env, literal lexer.Literal, e *tree.Expr) bool {
 	if e.Type.Kind == types.KindPseudo || e.Type.Kind == types.KindDomain {
 		return false
 	}

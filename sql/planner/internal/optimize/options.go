@@ -2,10 +2,10 @@ package optimize
 
 import (
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
-	"github.com/sqld/sqld/sql/parser"
 )
 
 // Options are what the optimizer knows besides the statement.
@@ -19,7 +19,7 @@ type Options struct {
 	// Params has the types of the statement's own parameters.
 	Params []*types.Type
 	// Literals are those of the statement's text that may become parameters.
-	Literals []parser.Literal
+	Literals []lexer.Literal
 	// DisabledRules has some of RuleNames.
 	DisabledRules []string
 }

@@ -1,4 +1,4 @@
-package planner
+package planning
 
 import (
 	"slices"

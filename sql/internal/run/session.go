@@ -5,6 +5,8 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/catalog/store"
+	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -28,4 +30,19 @@ type Session interface {
 	Impersonate(role catalog.OID) (previous catalog.OID)
 	// Rights returns those of the current role.
 	Rights() catalog.Rights
+}
+
+// SchemaSession is the session that a schema change runs in.
+type SchemaSession struct {
+	Context context.Context
+	Env     *types.Env
+	Txn     *kv.Txn
+	Schema  *store.Session
+	Rows    *rowstore.Cluster
+	// Inputs returns what a statement that started now would run with.
+	Inputs func() (Inputs, error)
+	// Reading reports whether a query of the session is open on a relation.
+	Reading func(catalog.OID) bool
+	// Evict ends the other sessions of a database.
+	Evict func(database catalog.OID) error
 }

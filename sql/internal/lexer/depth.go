@@ -1,4 +1,4 @@
-package parser
+package lexer
 
 // MaxDepth bounds how deeply a statement's operators, parentheses, joins and
 // set operations nest. Lists, and chains of AND or OR, are flat and do not count.
@@ -36,8 +36,8 @@ func (g *gauge) close() {
 	g.top().inner = max(g.top().inner, depth)
 }
 
-// tooDeep reports whether the tree of text might be deeper than MaxDepth.
-func tooDeep(text string) bool {
+// TooDeep reports whether the tree of text might be deeper than MaxDepth.
+func TooDeep(text string) bool {
 	if len(text) <= MaxDepth {
 		return false
 	}

@@ -1,4 +1,4 @@
-package parser
+package lexer
 
 import (
 	"strings"
@@ -6,9 +6,9 @@ import (
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
-// checkNumbers refuses 0x1F, 1_000 and the like. The grammar is PostgreSQL 16's
+// CheckNumbers refuses 0x1F, 1_000 and the like. The grammar is PostgreSQL 16's
 // and reads them, but the server is 15, whose dumps and clients cannot.
-func checkNumbers(text string) error {
+func CheckNumbers(text string) error {
 	l := lexer{text: text}
 	for kind := l.next(); kind != tokenEnd; kind = l.next() {
 		subject := "numeric literal"

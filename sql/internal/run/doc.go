@@ -1,5 +1,5 @@
-// Package run is what every part of the executor shares: the Operator
-// interface, and the Context of one run of a statement.
+// Package run is what the executor's parts and its callers share: the Inputs
+// and the Context of one run of a statement, and the Operator interface.
 //
 //	Program ── instance ─┬─ Context: Inputs of the present run
 //	(shared)   (one run  └─ operators and expressions, built once

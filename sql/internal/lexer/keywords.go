@@ -1,4 +1,4 @@
-package parser
+package lexer
 
 import (
 	"iter"
@@ -19,9 +19,6 @@ const (
 	Reserved     Category = 'R' // only as a label
 )
 
-// KeywordCategory classifies a word given in lower case.
-func KeywordCategory(word string) Category { return keywords[word] }
-
 // Keywords yields every keyword in alphabetical order.
 func Keywords() iter.Seq2[string, Category] {
 	return func(yield func(string, Category) bool) {
@@ -36,33 +33,16 @@ func Keywords() iter.Seq2[string, Category] {
 // IsBareLabel reports whether a word in lower case can name an output column without AS.
 func IsBareLabel(word string) bool { return !slices.Contains(labelsNeedingAS, word) }
 
-// QuoteIdent writes a name so that it parses back as itself, with quotes only if it needs them.
-func QuoteIdent(name string) string {
-	if isPlainName(name) {
-		if c := keywords[name]; c == NotKeyword || c == Unreserved {
-			return name
-		}
-	}
-	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
-}
-
-// QuoteLiteral writes a string constant as quote_literal does.
-func QuoteLiteral(s string) string {
-	s = strings.ReplaceAll(s, "'", "''")
-	if strings.Contains(s, `\`) {
-		return "E'" + strings.ReplaceAll(s, `\`, `\\`) + "'"
-	}
-	return "'" + s + "'"
-}
-
-func isPlainName(name string) bool {
+// IsBareName reports whether a name can stand anywhere without quotes.
+func IsBareName(name string) bool {
 	for i := range len(name) {
 		c := name[i]
 		if (c < 'a' || c > 'z') && c != '_' && (i == 0 || !isDigit(c)) {
 			return false
 		}
 	}
-	return name != ""
+	category := keywords[name]
+	return name != "" && (category == NotKeyword || category == Unreserved)
 }
 
 var keywords = func() map[string]Category {

@@ -1,4 +1,4 @@
-package parser
+package lexer
 
 import (
 	"math"
@@ -91,38 +91,4 @@ func newLiteral(kind tokenKind, text string, offset int) Literal {
 		}
 	}
 	return lit
-}
-
-// Cut splits text at the first semicolon that is outside quotes, comments and
-// brackets. It is a guess for looking statements up in a cache: the body of a
-// BEGIN ATOMIC function is cut too. The statement has no space or comment at
-// either end, and is empty only if none is left.
-func Cut(text string) (statement, rest string) {
-	l := lexer{text: text}
-	start, end := -1, 0
-	for depth := 0; ; {
-		kind := l.next()
-		if kind == tokenPunct {
-			switch text[l.start] {
-			case '(':
-				depth++
-			case ')':
-				depth--
-			case ';':
-				if start < 0 {
-					continue
-				}
-				if depth == 0 {
-					return text[start:end], text[l.end:]
-				}
-			}
-		}
-		if kind == tokenEnd {
-			return text[max(start, 0):end], ""
-		}
-		if start < 0 {
-			start = l.start
-		}
-		end = l.end
-	}
 }

@@ -1,4 +1,4 @@
-package parser
+package lexer
 
 import "testing"
 

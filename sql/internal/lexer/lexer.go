@@ -1,4 +1,4 @@
-package parser
+package lexer
 
 import "strings"
 
@@ -21,6 +21,13 @@ type lexer struct {
 	text       string
 	start, end int // of the current token
 	signsUntil int // where the last run of operator bytes ends, so that it is read only once
+}
+
+// SkipSpace returns the offset of the first token at or after from, or the length of the text.
+func SkipSpace(text string, from int) int {
+	l := lexer{text: text, end: from}
+	l.skipSpace()
+	return l.end
 }
 
 func (l *lexer) token() string { return l.text[l.start:l.end] }

@@ -42,3 +42,9 @@ type DeferredEvent struct {
 func (d *Deferred) Pending(relation catalog.OID) bool {
 	return slices.ContainsFunc(d.Events, func(e DeferredEvent) bool { return e.Relation == relation })
 }
+
+// ConstraintName names the constraints of the first of Schemas that has any called Name.
+type ConstraintName struct {
+	Schemas []catalog.OID
+	Name    string
+}
