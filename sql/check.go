@@ -5,16 +5,14 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/pgwire"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/tree"
-	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/parser"
 )
 
-// maxNamedEntries is how many wrong entries of one index a check names.
-const maxNamedEntries = 10
+// maxNamedFaults is how many faults of one index, or of a table's rows, a check names.
+const maxNamedFaults = 10
 
 // TableCheck is what [Server.Check] found in one table.
 type TableCheck struct {
@@ -23,7 +21,7 @@ type TableCheck struct {
 	Rows  int64
 	// Faults has a sentence for each thing that is wrong.
 	Faults []string
-	// Unchecked names the indexes that cannot be computed from the rows as they are now.
+	// Unchecked names the indexes whose concurrent build has not ended. No query uses them.
 	Unchecked []string
 }
 
@@ -57,11 +55,9 @@ func (s *session) checkDatabase(ctx context.Context, report func(TableCheck)) er
 		if !r.HasRows() {
 			continue
 		}
-		name := parser.QuoteIdent(s.Resolver().SchemaName(r.Schema)) + "." + parser.QuoteIdent(r.Name)
-		check := TableCheck{Table: parser.QuoteIdent(database.Name) + "." + name}
-		if err := s.checkTable(r, name, &check); err != nil {
-			check.Faults = append(check.Faults, err.Error())
-		}
+		schema := parser.QuoteIdent(s.Resolver().SchemaName(r.Schema))
+		check := s.checkTable(r, schema)
+		check.Table = parser.QuoteIdent(database.Name) + "." + schema + "." + parser.QuoteIdent(r.Name)
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
@@ -70,19 +66,39 @@ func (s *session) checkDatabase(ctx context.Context, report func(TableCheck)) er
 	return nil
 }
 
-func (s *session) checkTable(r *catalog.Relation, name string, check *TableCheck) (err error) {
+func (s *session) checkTable(r *catalog.Relation, schema string) (check TableCheck) {
+	rows := findings{check: &check, subject: "the table"}
+	err := s.rehearse("TABLE "+schema+"."+parser.QuoteIdent(r.Name), func() (err error) {
+		check.Rows, err = s.rows.CheckRows(s.Context(), s.txn.kv, r, rows.add)
+		return err
+	})
+	if rows.close(err); err != nil {
+		return check
+	}
+	for _, x := range r.Indexes {
+		name := parser.QuoteIdent(x.Name)
+		if x.Building() {
+			check.Unchecked = append(check.Unchecked, name)
+		} else if x.Storage != 0 {
+			entries := findings{check: &check, subject: "the index " + name}
+			entries.close(s.rehearse("REINDEX INDEX "+schema+"."+name, func() error { return s.checkIndex(r, x, entries.add) }))
+		}
+	}
+	return check
+}
+
+// rehearse does the work of a statement in a transaction that never commits. Unlike
+// a client's, it does not make a follower catch up, which would change that.
+func (s *session) rehearse(source string, work func() error) (err error) {
 	defer s.rollback()
 	defer s.leave(&err)
-	if err := s.enter("REINDEX TABLE " + name); err != nil {
-		return err
-	}
-	err = s.visibleRows(r)(func() bool { return true }, func([]types.Value) bool {
-		check.Rows++
-		return true
-	})
-	if err != nil {
-		return err
-	}
+	s.source = source
+	s.begin()
+	s.startClock(source)
+	return work()
+}
+
+func (s *session) checkIndex(r *catalog.Relation, x *catalog.Index, report func(string)) error {
 	reindex, err := parser.ParseOne(s.source)
 	if err != nil {
 		return err
@@ -90,44 +106,29 @@ func (s *session) checkTable(r *catalog.Relation, name string, check *TableCheck
 	if _, err := s.change(newStatement(reindex, tree.Inputs{}), nil); err != nil {
 		return err
 	}
-	for _, x := range r.Indexes {
-		switch {
-		case x.Storage == 0:
-		case !isDetermined(x):
-			check.Unchecked = append(check.Unchecked, parser.QuoteIdent(x.Name))
-		default:
-			if err := s.compareIndex(x, s.schema.Catalog().Relation(r.OID).Index(x.OID), check); err != nil {
-				return err
-			}
-		}
+	fresh := s.schema.Catalog().Relation(r.OID).Index(x.OID).Storage
+	return s.rows.CheckIndex(s.Context(), s.txn.kv, r, x, fresh, report)
+}
+
+// findings words the faults of a table's rows, or of one index.
+type findings struct {
+	check   *TableCheck
+	subject string
+	count   int
+}
+
+func (f *findings) add(fault string) {
+	if f.count++; f.count <= maxNamedFaults {
+		f.check.Faults = append(f.check.Faults, f.subject+" "+fault)
 	}
-	return nil
 }
 
-// isDetermined reports whether the same rows always give an index the same entries.
-func isDetermined(x *catalog.Index) bool {
-	return x.Shape() == catalog.Ordered && x.Method != catalog.MethodRank
-}
-
-func (s *session) compareIndex(stored, rebuilt *catalog.Index, check *TableCheck) error {
-	now, err := s.txn.kv.Latest()
+// close takes the error that cut the check short, if any.
+func (f *findings) close(err error) {
+	if f.count > maxNamedFaults {
+		f.check.Faults = append(f.check.Faults, fmt.Sprintf("%s has %d more faults", f.subject, f.count-maxNamedFaults))
+	}
 	if err != nil {
-		return err
+		f.check.Faults = append(f.check.Faults, fmt.Sprintf("%s cannot be checked to its end: %v", f.subject, err))
 	}
-	name, wrong := parser.QuoteIdent(stored.Name), 0
-	err = s.rows.Compare(s.Context(), now.WithoutWrites(), stored.Storage, now, rebuilt.Storage, func(key []byte, has, should bool) {
-		fault := "has the wrong value for the entry"
-		if !has {
-			fault = "lacks the entry"
-		} else if !should {
-			fault = "has no row for the entry"
-		}
-		if wrong++; wrong <= maxNamedEntries {
-			check.Faults = append(check.Faults, fmt.Sprintf("the index %s %s %s", name, fault, tuple.Format(key)))
-		}
-	})
-	if wrong > maxNamedEntries {
-		check.Faults = append(check.Faults, fmt.Sprintf("the index %s has %d more wrong entries", name, wrong-maxNamedEntries))
-	}
-	return err
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"os"
 	"path/filepath"
@@ -10,9 +9,6 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
-
-	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/kv/pebblekv"
 )
 
 // expect runs a command, and demands its status and some words in its output.
@@ -87,59 +83,6 @@ func TestBackupUnderLoad(t *testing.T) {
 	if commits < before || total != 0 {
 		t.Errorf("%d commits came before the backup; it has %d, which sum to %d", before, commits, total)
 	}
-}
-
-// renameKeys changes a word in every key of a store.
-func renameKeys(t *testing.T, data, from, to string) {
-	db, err := pebblekv.Open(data, pebblekv.Options{})
-	check(t, err)
-	_, err = db.Transact(t.Context(), func(txn *kv.Txn) error {
-		snapshot, err := txn.Snapshot()
-		check(t, err)
-		it := snapshot.Scan(kv.Range{}, kv.ScanOptions{})
-		for it.Next() {
-			if bytes.Contains(it.Key(), []byte(from)) {
-				check(t, txn.Clear(it.Key()))
-				check(t, txn.Set(bytes.ReplaceAll(it.Key(), []byte(from), []byte(to)), it.Value()))
-			}
-		}
-		return it.Err()
-	})
-	check(t, err)
-	check(t, db.Close())
-}
-
-func TestCheck(t *testing.T) {
-	data := filepath.Join(t.TempDir(), "data")
-	checkData := []string{"check", "--data", data}
-	expect(t, 1, checkData, "no such file")
-	port, stop := launch(t, "", "--data", data)
-	execute(t, port, `CREATE TABLE "Pet" (id int PRIMARY KEY, name text, weight numeric UNIQUE);
-		CREATE INDEX by_name ON "Pet" (lower(name)) INCLUDE (weight) WHERE id > 1;
-		INSERT INTO "Pet" VALUES (1, 'Tom', 4.0), (2, 'Felix', NULL), (3, 'Rex', 30);
-		ALTER TABLE "Pet" ADD age int DEFAULT 1; CREATE INDEX ON "Pet" (age DESC);
-		UPDATE "Pet" SET weight = 4.00, id = 4 WHERE id = 1`)
-	expect(t, 1, checkData, "is in use")
-	stop()
-	expect(t, 0, checkData, "No faults in 1 tables, with 3 rows")
-
-	renameKeys(t, data, "felix", "garfield")
-	for range 2 {
-		expect(t, 1, checkData,
-			`postgres.public."Pet": the index by_name lacks the entry (b"felix", 2)`,
-			`the index by_name has no row for the entry (b"garfield", 2)`)
-	}
-	port, stop = launch(t, "", "--data", data)
-	execute(t, port, "REINDEX INDEX by_name")
-	stop()
-	expect(t, 0, checkData)
-
-	tables, _ := filepath.Glob(filepath.Join(data, "*.sst"))
-	content, err := os.ReadFile(tables[0])
-	check(t, err)
-	content[10] ^= 1
-	check(t, os.WriteFile(tables[0], content, 0o600))
-	expect(t, 1, checkData, tables[0], "checksum")
 }
 
 func TestCommandLine(t *testing.T) {

@@ -51,7 +51,7 @@ func checkTables(ctx context.Context, data string, in invocation, p *progress) (
 			fmt.Fprintf(in.stdout, "%s: %s\n", t.Table, fault)
 		}
 		if len(t.Unchecked) > 0 {
-			fmt.Fprintf(in.stdout, "%s: not compared with the rows: %s\n", t.Table, strings.Join(t.Unchecked, ", "))
+			fmt.Fprintf(in.stdout, "%s: not checked, as their build has not ended: %s\n", t.Table, strings.Join(t.Unchecked, ", "))
 		}
 		tables, rows, faulty = tables+1, rows+t.Rows, faulty+int64(min(len(t.Faults), 1))
 		p.update("checked %d tables, with %d rows", tables, rows)
