@@ -124,8 +124,19 @@ func (c *Conn) breakOff(cause error) error {
 	return c.broken
 }
 
-// receive returns the next message. Its body is valid until the next call.
+// receive returns the next message. Its body is valid until the next call. Of a
+// session's message that is too large, it returns the kind and an error that is not fatal.
 func (c *Conn) receive() (kind byte, body []byte, err error) {
+	if err := c.fill(1 + lengthSize); err != nil {
+		return 0, nil, err
+	}
+	if length := c.length(1); length > c.limit && c.session != nil {
+		kind = c.in[c.consumed]
+		if err := c.discard(1 + length); err != nil {
+			return 0, nil, asFatal(err)
+		}
+		return kind, nil, errorf(codeProgramLimit, "message of %d bytes exceeds the limit of %d", length, c.limit)
+	}
 	if body, err = c.receiveFrame(1); err != nil {
 		return 0, nil, err
 	}
@@ -137,7 +148,7 @@ func (c *Conn) receiveFrame(prefix int) ([]byte, error) {
 	if err := c.fill(prefix + lengthSize); err != nil {
 		return nil, err
 	}
-	length := int(int32(binary.BigEndian.Uint32(c.in[c.consumed+prefix:])))
+	length := c.length(prefix)
 	if length < lengthSize {
 		return nil, fatalf(codeProtocolViolation, "invalid message length")
 	}
@@ -150,6 +161,22 @@ func (c *Conn) receiveFrame(prefix int) ([]byte, error) {
 	start := c.consumed
 	c.consumed += prefix + length
 	return c.in[start:c.consumed:c.consumed], nil
+}
+
+func (c *Conn) length(prefix int) int {
+	return int(int32(binary.BigEndian.Uint32(c.in[c.consumed+prefix:])))
+}
+
+// discard passes over n bytes without keeping them.
+func (c *Conn) discard(n int) error {
+	for n > 0 {
+		if err := c.fill(1); err != nil {
+			return err
+		}
+		step := min(n, len(c.in)-c.consumed)
+		c.consumed, n = c.consumed+step, n-step
+	}
+	return nil
 }
 
 // Flush sends the buffered output.

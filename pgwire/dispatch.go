@@ -20,7 +20,7 @@ func (c *Conn) converse(session Session) error {
 	for c.ready(); c.broken == nil; {
 		kind, body, err := c.receive()
 		switch {
-		case err != nil:
+		case err != nil && kind == 0:
 			return err
 		case kind == 'X':
 			return nil
@@ -31,7 +31,10 @@ func (c *Conn) converse(session Session) error {
 		}
 		endsQuery := kind == 'Q' || kind == 'S' || kind == 'F'
 		c.skipping = false
-		if err := c.dispatch(kind, fields{rest: body}); err != nil {
+		if err == nil {
+			err = c.dispatch(kind, fields{rest: body})
+		}
+		if err != nil {
 			e := session.Fail(err)
 			if c.Terminated() {
 				return errTerminated

@@ -141,13 +141,21 @@ func TestCancelRequest(t *testing.T) {
 func TestFaultsEndOneConnection(t *testing.T) {
 	addr := listen(t, &Server{MaxMessageSize: 100})
 	bystander := connect(t, addr)
-	for _, bad := range []string{"Q\x00\x00\x00\x03", "Q\x00\x00\x00\x05x", "Q\x00\x00\x01\x00", "?\x00\x00\x00\x04", "B\x00\x00\x00\x08\x00\x00\xff\xff"} {
+	for _, bad := range []string{"Q\x00\x00\x00\x03", "Q\x00\x00\x00\x05x", "?\x00\x00\x00\x04", "B\x00\x00\x00\x08\x00\x00\xff\xff"} {
 		c := connect(t, addr)
 		must(io.WriteString(c.socket, bad))
 		c.expect("FATAL:08P01 closed")
 	}
 	connect(t, addr).expect("closed", query("panic"))
 	bystander.expect("OK:1 ReadyForQuery", query("a"))
+}
+
+func TestOversizedMessagesFailTheirStatement(t *testing.T) {
+	c, long := connect(t, listen(t, &Server{MaxMessageSize: 100})), strings.Repeat("x", 3*bufferSize)
+	c.expect("ERROR:54000 ReadyForQuery", query(long))
+	c.expect("ERROR:54000 ReadyForQuery", &proto.Parse{Query: long}, &proto.Parse{Query: long}, &proto.Execute{}, &proto.Sync{})
+	c.expect("CopyInResponse ERROR:54000 ReadyForQuery", query("copy"), &proto.CopyData{Data: []byte(long)}, &proto.CopyDone{})
+	c.expect("OK:1 ReadyForQuery", query("a"))
 }
 
 func TestVersionNegotiation(t *testing.T) {

@@ -96,7 +96,7 @@ func (c *Conn) BeginRow(columns int) []byte {
 // EndRow completes what BeginRow or BeginCopyData started. It fails if the client is gone.
 func (c *Conn) EndRow(buffer []byte) error {
 	if len(buffer)-len(c.out) > math.MaxInt32 {
-		return errorf("54000", "row is too large to send")
+		return errorf(codeProgramLimit, "row is too large to send")
 	}
 	c.opened, c.out = len(c.out)+1, buffer
 	c.end()

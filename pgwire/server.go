@@ -30,7 +30,8 @@ type Server struct {
 	// TLS, if set, is offered to clients that ask. RequireTLS refuses the others.
 	TLS        *tls.Config
 	RequireTLS bool
-	// MaxMessageSize bounds a message from a client that has logged in.
+	// MaxMessageSize bounds a message from a client that has logged in. A larger one
+	// is passed over, and fails with SQLSTATE 54000.
 	MaxMessageSize int
 	// LoginTimeout bounds the time from connecting to the end of the login.
 	LoginTimeout time.Duration

@@ -131,6 +131,13 @@ func (a *activity) interrupt(cause *pgerror.Error) {
 	}
 }
 
+// runningSince returns when the running statement began, and false if there is none.
+func (a *activity) runningSince() (time.Time, bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.queryStart, a.running
+}
+
 // poll returns why the session must stop waiting for its client, if it must.
 func (a *activity) poll() error {
 	a.mu.Lock()

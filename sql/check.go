@@ -3,16 +3,19 @@ package sql
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/sqld/sqld/pgwire"
 	"github.com/sqld/sqld/sql/internal/catalog"
-	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/parser"
 )
 
 // maxNamedFaults is how many faults of one index, or of a table's rows, a check names.
 const maxNamedFaults = 10
+
+// scratchStorage is beyond every storage that a database will ever be given.
+const scratchStorage = math.MaxInt64
 
 // TableCheck is what [Server.Check] found in one table.
 type TableCheck struct {
@@ -26,8 +29,8 @@ type TableCheck struct {
 }
 
 // Check reads every row of every database, builds each index again beside the
-// one there is, and compares the two. It locks one table at a time against all
-// use, and changes none.
+// one there is, and compares the two. It changes nothing, and takes no locks:
+// the server must have no clients meanwhile.
 func (srv *Server) Check(ctx context.Context, report func(TableCheck)) error {
 	cluster := srv.catalogs.Cluster()
 	for _, database := range slices.Collect(cluster.Databases()) {
@@ -56,7 +59,7 @@ func (s *session) checkDatabase(ctx context.Context, report func(TableCheck)) er
 			continue
 		}
 		schema := parser.QuoteIdent(s.Resolver().SchemaName(r.Schema))
-		check := s.checkTable(r, schema)
+		check := s.checkTable(r)
 		check.Table = parser.QuoteIdent(database.Name) + "." + schema + "." + parser.QuoteIdent(r.Name)
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
@@ -66,9 +69,9 @@ func (s *session) checkDatabase(ctx context.Context, report func(TableCheck)) er
 	return nil
 }
 
-func (s *session) checkTable(r *catalog.Relation, schema string) (check TableCheck) {
+func (s *session) checkTable(r *catalog.Relation) (check TableCheck) {
 	rows := findings{check: &check, subject: "the table"}
-	err := s.rehearse("TABLE "+schema+"."+parser.QuoteIdent(r.Name), func() (err error) {
+	err := s.rehearse(func() (err error) {
 		check.Rows, err = s.rows.CheckRows(s.Context(), s.txn.kv, r, rows.add)
 		return err
 	})
@@ -81,33 +84,27 @@ func (s *session) checkTable(r *catalog.Relation, schema string) (check TableChe
 			check.Unchecked = append(check.Unchecked, name)
 		} else if x.Storage != 0 {
 			entries := findings{check: &check, subject: "the index " + name}
-			entries.close(s.rehearse("REINDEX INDEX "+schema+"."+name, func() error { return s.checkIndex(r, x, entries.add) }))
+			entries.close(s.rehearse(func() error { return s.checkIndex(r, x, entries.add) }))
 		}
 	}
 	return check
 }
 
-// rehearse does the work of a statement in a transaction that never commits. Unlike
+// rehearse does some work in a transaction that never commits. Unlike
 // a client's, it does not make a follower catch up, which would change that.
-func (s *session) rehearse(source string, work func() error) (err error) {
+func (s *session) rehearse(work func() error) (err error) {
 	defer s.rollback()
 	defer s.leave(&err)
-	s.source = source
 	s.begin()
-	s.startClock(source)
+	s.startClock("")
 	return work()
 }
 
 func (s *session) checkIndex(r *catalog.Relation, x *catalog.Index, report func(string)) error {
-	reindex, err := parser.ParseOne(s.source)
-	if err != nil {
+	if err := s.alterSession(nil).BuildCopy(r, x.OID, scratchStorage); err != nil {
 		return err
 	}
-	if _, err := s.change(newStatement(reindex, tree.Inputs{}), nil); err != nil {
-		return err
-	}
-	fresh := s.schema.Catalog().Relation(r.OID).Index(x.OID).Storage
-	return s.rows.CheckIndex(s.Context(), s.txn.kv, r, x, fresh, report)
+	return s.rows.CheckIndex(s.Context(), s.txn.kv, r, x, scratchStorage, report)
 }
 
 // findings words the faults of a table's rows, or of one index.

@@ -15,6 +15,7 @@ import (
 	_ "github.com/sqld/sqld/sql/internal/builtin" // declares the types and functions
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/catalog/store"
+	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/notify"
 	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/stats"
@@ -49,6 +50,8 @@ type Server struct {
 	started  time.Time
 	lastXID  atomic.Uint64
 
+	unwatchHeap func()
+
 	mu       sync.Mutex
 	sessions map[int32]*session
 }
@@ -64,6 +67,7 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 	srv := &Server{options: o, db: db, tempFile: db.TempFile, rows: rows, catalogs: catalogs, stats: stats.NewRegistry(), started: time.Now(), sessions: map[int32]*session{}}
 	srv.catchUps.running = map[catalog.OID]*catchUp{}
 	srv.catchUps.ctx, srv.catchUps.stop = context.WithCancel(context.Background())
+	srv.unwatchHeap = heap.Watch(srv.relieve)
 	srv.lastXID.Store(uint64(srv.started.UnixMicro())) // so that they grow across restarts too
 	if o.Password != "" {
 		err = srv.setPassword(ctx, o.Password)
@@ -73,6 +77,7 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 
 // Close saves what the server keeps in memory. Call it after the last session, and before closing the store.
 func (srv *Server) Close() error {
+	srv.unwatchHeap()
 	srv.catchUps.stop()
 	srv.catchUps.workers.Wait()
 
@@ -104,4 +109,40 @@ func (srv *Server) session(id int32) *session {
 	srv.mu.Lock()
 	defer srv.mu.Unlock()
 	return srv.sessions[id]
+}
+
+// reliefTimeout is how long a statement has to end before another is chosen too.
+const reliefTimeout = 100 * time.Millisecond
+
+// relieve ends a statement for want of memory, or all of them if that is dire.
+// The runtime cannot tell whose the memory is. The suspect is the newest statement
+// that was running when it became short: an older one, such as a backup, had got
+// by until then, and a newer one has had little time.
+func (srv *Server) relieve(shortage heap.Shortage) {
+	type suspect struct {
+		*session
+		since time.Time
+	}
+	var suspects []suspect
+	for _, s := range srv.allSessions() {
+		if since, running := s.activity.runningSince(); running && (shortage.Dire || s.activity.interrupted() == nil) {
+			suspects = append(suspects, suspect{s, since})
+		}
+	}
+	if len(suspects) == 0 {
+		return
+	}
+	if !shortage.Dire {
+		slices.SortFunc(suspects, func(a, b suspect) int { return a.since.Compare(b.since) })
+		later, _ := slices.BinarySearchFunc(suspects, shortage.Since, func(s suspect, t time.Time) int { return s.since.Compare(t) })
+		suspects = suspects[max(later-1, 0):][:1]
+	}
+	for _, s := range suspects {
+		srv.options.Logger.Warn("ending a statement for want of memory", "pid", s.id)
+		s.activity.cancel(heap.Exhausted())
+	}
+	unwinding := func(s suspect) bool { return s.activity.interrupted() != nil }
+	for start := time.Now(); slices.ContainsFunc(suspects, unwinding) && time.Since(start) < reliefTimeout; {
+		time.Sleep(time.Millisecond)
+	}
 }

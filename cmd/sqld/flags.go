@@ -15,6 +15,7 @@ import (
 const (
 	passwordVariable = "SQLD_PASSWORD"
 	defaultData      = "data"
+	minHeapSize = 64 << 20
 )
 
 // config is what the command line and the environment ask for.
@@ -40,7 +41,7 @@ func declareServe(flags *flag.FlagSet) func(context.Context, invocation) error {
 	flags.StringVar(&c.listen, "listen", "127.0.0.1:5432", "The `host:port` to listen on.")
 	flags.DurationVar(&c.history, "history", 4*time.Hour, "How long old versions stay readable, for sqld.as_of and sqld.undrop; 0 for not at all.")
 	flags.Var(&c.cacheSize, "cache-size", "The `size` of the block cache, such as 512MB. Default: a quarter of the memory.")
-	flags.Var(&c.heapSize, "heap-size", "The `size` of memory to aim for besides the block cache; sorts and hash tables spill sooner to stay within it. Default: half of the memory.")
+	flags.Var(&c.heapSize, "heap-size", "The `size` of memory to aim for besides the block cache; sorts spill sooner, and at last statements fail, to stay within it. Default: half of the memory.")
 	flags.IntVar(&c.maxConnections, "max-connections", sql.DefaultMaxConnections, "The greatest `number` of sessions.")
 	flags.StringVar(&c.tlsCert, "tls-cert", "", "The PEM `file` of the server's certificate chain.")
 	flags.StringVar(&c.tlsKey, "tls-key", "", "The PEM `file` of its private key.")
@@ -68,6 +69,8 @@ func (c *config) validate() (err error) {
 		err = errors.New("--history cannot be negative")
 	case c.slowQuery < 0 || c.slowQuery.Milliseconds() > math.MaxInt32:
 		err = errors.New("--slow-query must be between 0 and 596h")
+	case c.heapSize != 0 && c.heapSize < minHeapSize:
+		err = errors.New("--heap-size must be at least 64MB")
 	case c.maxConnections < 1:
 		err = errors.New("--max-connections must be at least 1")
 	case (c.tlsCert == "") != (c.tlsKey == ""):

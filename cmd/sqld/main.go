@@ -14,10 +14,7 @@ import (
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
-	release := paceCollector()
-	status := run(ctx, os.Args[1:], os.Getenv(passwordVariable), os.Stdout, os.Stderr)
-	release()
-	os.Exit(status)
+	os.Exit(run(ctx, os.Args[1:], os.Getenv(passwordVariable), os.Stdout, os.Stderr))
 }
 
 // run carries out a command line, and returns the exit status. A server stops when ctx is done.

@@ -50,7 +50,9 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 		}
 		defer stop()
 	}
-	limitHeap(int64(c.heapSize))
+	heapSize := limitHeap(int64(c.heapSize))
+	defer paceCollector(heapSize)()
+	server.MaxMessageSize = int(min(pgwire.DefaultMaxMessageSize, heapSize/8))
 
 	db, err := openStore(c, logger)
 	if err != nil {

@@ -57,7 +57,7 @@ func TestStatementLimits(t *testing.T) {
 		{"json", 8000, 1_000_000, "54001", func(n int) string { return "SELECT length('" + nested(n, "[", "1", "]") + "'::jsonb::text)" }},
 		{"jsonpath", 500, 100_000, "54001", func(n int) string { return "SELECT '" + nested(n, "(", "$", ")") + "'::jsonpath" }},
 		{"tsquery", 500, 100_000, "54001", func(n int) string { return "SELECT '" + nested(n, "(", "a", ")") + "'::tsquery" }},
-		{"regular expression", 500, 100_000, "2201B", func(n int) string { return "SELECT 'a' ~ '" + nested(n, "(?:", "a", ")") + "'" }},
+		{"regular expression", 500, 100_000, "54001", func(n int) string { return "SELECT 'a' ~ '" + nested(n, "(?:", "a", ")") + "'" }},
 		{"PL/pgSQL blocks", 400, 100_000, "54001", func(n int) string { return "DO $$" + nested(n, "BEGIN ", "NULL;", " END;") + "$$" }},
 		{"PL/pgSQL recursion", 1400, 1_000_000, "54001", format("SELECT down(%d)")},
 		{"SQL recursion", 1400, 1_000_000, "54001", format("SELECT down_sql(%d)")},

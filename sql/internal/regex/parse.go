@@ -183,7 +183,7 @@ func (p *parser) constraint(first bool) *node {
 
 func (p *parser) parenthesized() *node {
 	if p.depth++; p.depth > maxNesting {
-		return p.fail(tooComplex)
+		return p.fail(tooDeep)
 	}
 	n := p.choice()
 	if p.depth--; !p.accept(p.spell(")")) {

@@ -58,7 +58,7 @@ func TestProblems(t *testing.T) {
 		`(a`: badParentheses, `a)`: badParentheses, `[a`: badBrackets, `a{1`: badBraces, `a{3,2}`: badCount, `a{256}`: badCount,
 		`*a`: badQuantifier, `a**`: badQuantifier, `\q`: badEscape, `(a\1)`: badReference, `[b-a]`: badRange,
 		`[[:vowel:]]`: badClass, `[[.tilda.]]`: badElement, `(?z)`: badOption,
-		`((a{255}){255}){255}`: tooComplex, strings.Repeat("(", 2*maxNesting): tooComplex,
+		`((a{255}){255}){255}`: tooComplex, strings.Repeat("(", 2*maxNesting): tooDeep,
 	} {
 		if _, err := Compile(pattern, Options{}); err == nil || !strings.HasSuffix(err.Error(), string(want)) {
 			t.Errorf("%.30s: got %v, want %s", pattern, err, want)

@@ -152,8 +152,12 @@ const (
 	badElement     problem = "invalid collating element"
 	badOption      problem = "invalid embedded option"
 	tooComplex     problem = "regular expression is too complex"
+	tooDeep problem = "stack depth limit exceeded"
 )
 
 func (p problem) err() error {
+	if p == tooDeep {
+		return pgerror.TooDeep()
+	}
 	return pgerror.New(pgerror.InvalidRegularExpression, "invalid regular expression: %s", p)
 }

@@ -2,12 +2,9 @@ package spool
 
 import (
 	"math"
-	"runtime"
-	"runtime/debug"
-	"runtime/metrics"
-	"sync/atomic"
 
 	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/sql/internal/heap"
 )
 
 // Limits says when and where rows spill.
@@ -27,20 +24,6 @@ const assured = 4 << 20
 // Exceeded reports whether a holder of so many bytes must spill: it is beyond its
 // own limit, or it is large and the process is short of memory.
 func (l Limits) Exceeded(size int) bool {
-	return size > l.Memory || size > assured && l.Memory != math.MaxInt && short.Load()
+	return size > l.Memory || size > assured && l.Memory != math.MaxInt && heap.Short()
 }
 
-// short says that the last collection left more than half of the runtime's
-// memory limit alive. Asking the collector counts all that statements hold,
-// and unlike a ledger it cannot leak.
-var short atomic.Bool
-
-func init() { watchHeap() }
-
-// watchHeap updates short now, and after each collection.
-func watchHeap() {
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(live)
-	short.Store(live[0].Value.Uint64() > uint64(debug.SetMemoryLimit(-1)/2))
-	runtime.AddCleanup(new(*byte), func(struct{}) { watchHeap() }, struct{}{})
-}

@@ -1,6 +1,7 @@
 package types
 
 import (
+	"unsafe"
 	"cmp"
 	"encoding/binary"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
@@ -60,6 +62,9 @@ func CountElems(dims []Dim) (int, error) {
 		if int64(d.Lower)+int64(d.Len) > math.MaxInt32 {
 			return 0, pgerror.New(pgerror.ProgramLimitExceeded, "array lower bound is too large: %d", d.Lower)
 		}
+	}
+	if err := heap.Admit(count * int(unsafe.Sizeof(Value{}))); err != nil {
+		return 0, err
 	}
 	return count, nil
 }

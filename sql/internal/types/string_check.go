@@ -5,18 +5,20 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
 // MaxLength is the most bytes that one value may hold.
 const MaxLength = 1<<30 - 5
 
-// CheckLength returns an error if a value of that many bytes would be too large.
+// CheckLength returns an error if a value of that many bytes would be too large,
+// for any server or for the memory of this one.
 func CheckLength(size int) error {
 	if size > MaxLength {
 		return pgerror.New(pgerror.ProgramLimitExceeded, "requested length too large")
 	}
-	return nil
+	return heap.Admit(size)
 }
 
 // CheckText returns an error unless s is UTF-8 without a zero byte.
