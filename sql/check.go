@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sqld/sqld/pgwire"
+	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/parser"
 )
@@ -101,7 +102,7 @@ func (s *session) rehearse(work func() error) (err error) {
 }
 
 func (s *session) checkIndex(r *catalog.Relation, x *catalog.Index, report func(string)) error {
-	if err := s.alterSession(nil).BuildCopy(r, x.OID, scratchStorage); err != nil {
+	if err := exec.BuildCopy(s.alterSession(nil), r, x.OID, scratchStorage); err != nil {
 		return err
 	}
 	return s.rows.CheckIndex(s.Context(), s.txn.kv, r, x, scratchStorage, report)

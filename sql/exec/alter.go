@@ -17,3 +17,8 @@ func Alter(s run.SchemaSession, planner change.Planner) (change.Outcome, error) 
 func BuildOnline(s run.SchemaSession, table *catalog.Relation, index catalog.OID, progress func(rows int)) error {
 	return alter.Session(s).BuildOnline(table, index, progress)
 }
+
+// BuildCopy fills an empty storage with the entries that an index ought to have.
+func BuildCopy(s run.SchemaSession, table *catalog.Relation, index catalog.OID, storage catalog.StorageID) error {
+	return alter.Session(s).BuildCopy(table, index, storage)
+}

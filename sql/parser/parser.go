@@ -9,6 +9,7 @@ import (
 	cparser "github.com/pganalyze/pg_query_go/v5/parser"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
@@ -102,13 +103,29 @@ func parseTarget(prefix, text string) (*pg.Node, error) {
 // messagesPerLevel is the most protobuf messages that one level of the depth guard can nest.
 const messagesPerLevel = 12
 
+// The C parser can be neither interrupted nor refused memory, so a text is judged beforehand.
+const (
+	maxTokens = 10_000_000
+	// What the text and its trees take, in C, encoded and in Go, as measured on long lists.
+	memoryPerToken, memoryPerByte = 300, 4
+)
+
 func parse(prefix, text string) ([]*pg.RawStmt, error) {
 	if strings.IndexByte(text, 0) >= 0 || !utf8.ValidString(text) {
 		return nil, pgerror.New(pgerror.CharacterNotInRepertoire, "invalid byte sequence for encoding \"UTF8\"")
 	}
-	if lexer.TooDeep(text) {
-		return nil, pgerror.New(pgerror.StatementTooComplex, "stack depth limit exceeded")
+	tokens, tooDeep := lexer.Measure(text)
+	if tooDeep {
+		return nil, pgerror.TooDeep()
 	}
+	if tokens > maxTokens {
+		return nil, pgerror.New(pgerror.ProgramLimitExceeded, "the statement has %d tokens, and the limit is %d", tokens, maxTokens)
+	}
+	memory := tokens*memoryPerToken + len(text)*memoryPerByte
+	if err := heap.Reserve(memory); err != nil {
+		return nil, err
+	}
+	defer heap.Release(memory)
 	if err := lexer.CheckNumbers(text); err != nil {
 		return nil, err
 	}

@@ -36,17 +36,17 @@ func (g *gauge) close() {
 	g.top().inner = max(g.top().inner, depth)
 }
 
-// TooDeep reports whether the tree of text might be deeper than MaxDepth.
-func TooDeep(text string) bool {
+// Measure returns a bound on the number of tokens, and whether the tree of text might be deeper than MaxDepth.
+func Measure(text string) (tokens int, tooDeep bool) {
 	if len(text) <= MaxDepth {
-		return false
+		return len(text), false
 	}
 	l := lexer{text: text}
 	g := make(gauge, 1, 16)
-	for afterDot := false; ; {
+	for afterDot := false; ; tokens++ {
 		switch kind := l.next(); {
 		case kind == tokenEnd:
-			return false
+			return tokens, false
 		case kind == tokenOperator:
 			g.top().operators++
 		case kind == tokenPunct:
@@ -55,7 +55,7 @@ func TooDeep(text string) bool {
 			g.word(&l)
 		}
 		if len(g)+g.top().depth() > MaxDepth {
-			return true
+			return tokens, true
 		}
 		afterDot = l.token() == "."
 	}
