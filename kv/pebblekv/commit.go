@@ -176,6 +176,7 @@ func (e *engine) startWriter(batch *pebble.Batch, v kv.Version) *commitWriter {
 }
 
 func (w *commitWriter) write(key []byte, r kv.Revision) error {
+	w.engine.pages.Drop(key, key)
 	w.encode(key, r)
 	return w.batch.Set(w.key, w.value, nil)
 }
@@ -195,6 +196,7 @@ func (w *commitWriter) finish(b kv.Batch) ([]kv.Range, error) {
 			if err := setTombstone(w.batch, r, w.version, nil); err != nil {
 				return nil, err
 			}
+			w.engine.pages.Drop(r.Begin, r.End)
 			clears = append(clears, r)
 		}
 	}

@@ -2,6 +2,7 @@ package pebblekv
 
 import (
 	"log/slog"
+	"math"
 	"math/rand/v2"
 	"sync/atomic"
 	"testing"
@@ -48,7 +49,12 @@ func openStore(t testing.TB, fs vfs.FS, tune ...func(*config)) *testStore {
 // tiny makes small transactions take the paths that are meant for huge ones.
 func tiny(c *config) {
 	c.SpillSize, c.ingestSize, c.maxBatchSize, c.fileSize = 96, 16, 32, 1
-	c.coverSize, c.sampleEvery = 2, 1
+	c.coverSize, c.sampleEvery, c.runSize = 2, 1, 64
+}
+
+// paging makes every read try for a page of a few keys, in a cache that soon fills.
+func paging(keys int) func(*config) {
+	return func(c *config) { c.pageKeys, c.pageCredit, c.pageCacheSize = keys, math.MinInt, 4<<10 }
 }
 
 func keeping(history time.Duration) func(*config) { return func(c *config) { c.History = history } }
@@ -82,7 +88,8 @@ func (s *testStore) churn(rng *rand.Rand) {
 func TestConformance(t *testing.T) {
 	for name, tune := range map[string][]func(*config){
 		"Default":     nil,
-		"Tiny":        {tiny},
+		"Tiny":        {tiny, paging(2)},
+		"Paging":      {keeping(5 * time.Second), paging(5)},
 		"WithHistory": {keeping(5 * time.Second), func(c *config) { c.coverSize, c.sampleEvery, c.SpillSize = 1, 1, 1<<20 }},
 	} {
 		t.Run(name, func(t *testing.T) {

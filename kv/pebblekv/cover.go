@@ -70,7 +70,7 @@ func (e *engine) coverDeletions(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	ahead, behind := &cursor{engine: e, at: stamp}, &cursor{engine: e, at: stamp, reverse: true}
+	ahead, behind := &treeCursor{engine: e, at: stamp}, &treeCursor{engine: e, at: stamp, reverse: true}
 	defer ahead.Close()
 	defer behind.Close()
 	slices.SortFunc(samples, bytes.Compare)
@@ -93,7 +93,7 @@ func (e *engine) coverDeletions(ctx context.Context) error {
 
 // gapAround returns the range between the last live key before the given one
 // and the first from there on.
-func gapAround(key []byte, behind, ahead *cursor) kv.Range {
+func gapAround(key []byte, behind, ahead *treeCursor) kv.Range {
 	gap := kv.Range{End: keyspaceEnd}
 	behind.Reset(kv.Range{End: key})
 	if live, _, ok := behind.Next(); ok {

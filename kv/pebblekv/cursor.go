@@ -3,229 +3,164 @@ package pebblekv
 import (
 	"bytes"
 
-	"github.com/cockroachdb/pebble/v2"
-
 	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/kv/pebblekv/internal/page"
 )
 
-const (
-	// stepsBeforeSeek is how many revisions are stepped over before the rest of
-	// their key's are skipped with a seek.
-	stepsBeforeSeek = 4
-	// skipsBeforeMask is how many deleted keys in a row make a cursor look for a
-	// cover. Masking has a price, which scans of live keys should not pay.
-	skipsBeforeMask = 16
-)
-
-// cursor implements kv.Cursor.
+// cursor implements kv.Cursor. It reads its range as a series of stretches, each
+// from a page or else from the tree.
 type cursor struct {
-	engine  *engine
-	reader  *reader // takes it back, if any
-	at      kv.Version
-	reverse bool
-	err     error
+	reader  *reader // takes it back
+	tree    treeCursor
+	pager   pager
+	noCache bool
 
-	view   view
-	masked *pebble.Iterator // opened when tombstones are in the way
-	it     *pebble.Iterator // one of the two
+	// left is what lies beyond the present stretch.
+	left kv.Range
+	// long says that the scan has read enough to be likely to go on.
+	long bool
 
-	lower, upper []byte // bare
-	started      bool
-	// skipped counts the deleted keys that the last Next passed.
-	skipped int
-
-	sought     []byte
-	key, value []byte // copies, for reading backward
+	// In a page, rows are left from row on.
+	page            *page.Page
+	row, rows, step int
+	// In the tree, read counts the rows since the last thought of a page.
+	inTree bool
+	read   int
 }
 
 func (c *cursor) Reset(r kv.Range) {
-	if c.err != nil {
-		return
-	}
-	if c.err = c.view.refresh(c.engine, c.at); c.err != nil {
-		return
-	}
-	c.lower, c.upper = appendBare(c.lower[:0], r.Begin), appendBare(c.upper[:0], r.End)
-	c.started = false
-	if clears := c.view.clears; len(clears) > 0 && clears.Overlap(r.Begin, r.End).Stamped(0, uint64(c.at)) {
-		c.mask()
-		return
-	}
-	c.it = c.view.it
-	c.it.SetBounds(c.lower, c.upper)
-}
-
-// mask switches to the iterator that hides what tombstones cover.
-func (c *cursor) mask() {
-	if c.masked == nil {
-		c.masked, c.err = c.engine.newMaskedIterator(c.lower, c.upper, c.at)
-	} else {
-		c.masked.SetBounds(c.lower, c.upper)
-	}
-	c.it = c.masked
-}
-
-// onPoint tells a revision from the bare start of a tombstone.
-func (c *cursor) onPoint() bool {
-	if c.it != c.masked {
-		return true
-	}
-	hasPoint, _ := c.it.HasPointAndRange()
-	return hasPoint
+	c.left.Begin, c.left.End = append(c.left.Begin[:0], r.Begin...), append(c.left.End[:0], r.End...)
+	c.rows, c.inTree, c.long = 0, false, false
 }
 
 func (c *cursor) Next() (key, value []byte, ok bool) {
-	if c.err != nil {
-		return nil, nil, false
-	}
-	c.skipped = 0
-	if c.reverse {
-		return c.backward()
-	}
-	return c.forward()
-}
-
-func (c *cursor) forward() (key, value []byte, ok bool) {
-	if c.started {
-		ok = c.it.Valid() && c.it.NextPrefix()
-	} else {
-		ok, c.started = c.it.SeekGE(c.lower), true
-	}
-	for steps := 0; ok; {
-		// NextPrefix from the start of a tombstone would skip a key that lies there.
-		if !c.onPoint() {
-			ok = c.it.Next()
-			continue
-		}
-		key, v := splitVersioned(c.it.Key())
-		if v > c.at {
-			if steps++; steps%stepsBeforeSeek != 0 {
-				ok = c.it.Next()
-			} else {
-				c.sought = appendVersioned(c.sought[:0], key, c.at)
-				ok = c.it.SeekGE(c.sought)
+	for c.rows == 0 {
+		if c.inTree {
+			if key, value, ok = c.tree.Next(); ok {
+				if c.read++; c.read == c.tree.engine.pageKeys {
+					c.reconsider(key)
+				}
+				return key, value, true
 			}
-			continue
+			c.inTree = false
 		}
-		value, live, err := valueAt(c.it)
-		if live {
-			return key, value, true
-		}
-		if c.err = err; err != nil {
+		if c.tree.err != nil || bytes.Compare(c.left.Begin, c.left.End) >= 0 {
 			return nil, nil, false
 		}
-		if c.skip(key) {
-			ok = c.err == nil && c.it.SeekGE(c.sought)
-		} else {
-			ok = c.it.NextPrefix()
-		}
+		c.nextStretch()
 	}
-	return c.end()
+	key, value = c.page.Pair(c.row)
+	c.row, c.rows = c.row+c.step, c.rows-1
+	return key, value, true
 }
 
-// backward starts on the oldest revision of a key, and leaves the iterator on
-// the oldest of the key before.
-func (c *cursor) backward() (key, value []byte, ok bool) {
-	if c.started {
-		ok = c.it.Valid()
-	} else {
-		ok, c.started = c.it.SeekLT(c.upper), true
-	}
-	for ok {
-		if !c.onPoint() {
-			ok = c.it.Prev()
-			continue
-		}
-		key, _ := splitVersioned(c.it.Key())
-		c.key = append(c.key[:0], key...)
-		live := c.climb()
-		if c.err != nil || c.it.Error() != nil {
-			break
-		}
-		if live {
-			return c.key, c.value, true
-		}
-		if c.skip(c.key) {
-			ok = c.err == nil && c.it.SeekLT(c.sought)
-		} else {
-			ok = c.it.Valid()
-		}
-	}
-	return c.end()
-}
-
-// climb passes backward over the revisions of c.key, and copies the value of
-// the newest that is visible.
-func (c *cursor) climb() (live bool) {
-	for steps := 0; steps < stepsBeforeSeek; steps++ {
-		if c.onPoint() {
-			key, v := splitVersioned(c.it.Key())
-			if !bytes.Equal(key, c.key) {
-				return live
-			}
-			if v <= c.at {
-				live = c.copyValue()
-			}
-		}
-		if c.err != nil || !c.it.Prev() {
-			return live
-		}
-	}
-	c.sought = appendVersioned(c.sought[:0], c.key, c.at)
-	ok := c.it.SeekGE(c.sought)
-	if ok && !c.onPoint() {
-		ok = c.it.Next()
-	}
-	if ok && c.onPoint() {
-		if key, _ := splitVersioned(c.it.Key()); bytes.Equal(key, c.key) {
-			live = c.copyValue()
-		}
-	}
-	if c.it.Error() == nil {
-		c.it.SeekLT(c.sought[:len(c.key)+1])
-	}
-	return live
-}
-
-func (c *cursor) copyValue() (live bool) {
-	var value []byte
-	value, live, c.err = valueAt(c.it)
-	c.value = append(c.value[:0], value...)
-	return live
-}
-
-// skip counts a deleted key. It reports whether the cursor has switched to
-// masking, and must then seek to c.sought.
-func (c *cursor) skip(key []byte) bool {
-	c.skipped++
-	if c.skipped == 4*c.engine.coverSize && c.reader != nil {
-		c.engine.deletions.add(key)
-	}
-	if c.skipped%skipsBeforeMask != 0 || c.it == c.masked || c.view.covers.Find(key).Newest(uint64(c.at)) == 0 {
-		return false
-	}
-	c.sought = appendBare(c.sought[:0], key)
-	c.mask()
-	return true
-}
-
-func (c *cursor) end() (key, value []byte, ok bool) {
-	if c.err == nil {
-		c.err = classify(c.it.Error())
-	}
-	return nil, nil, false
-}
-
-func (c *cursor) Err() error { return c.err }
-
-func (c *cursor) Close() {
-	if c.masked != nil {
-		_ = c.masked.Close() // Err has the error
-	}
-	c.masked, c.it, c.value = nil, nil, nil
-	if r := c.reader; r != nil && c.err == nil && len(r.spare) < maxSpareCursors {
-		r.spare = append(r.spare, c)
+// reconsider ends a stretch of the tree after key, if the cursor can afford a page.
+func (c *cursor) reconsider(key []byte) {
+	c.pager.earn(c.read * earnedByTreeRow)
+	if c.read, c.long = 0, true; c.noCache || !c.pager.solvent() {
 		return
 	}
-	c.view.close()
+	if c.inTree = false; c.tree.reverse {
+		c.left.End = append(c.left.End[:0], key...)
+	} else {
+		c.left.Begin = append(append(c.left.Begin[:0], key...), 0)
+	}
+}
+
+// nextPage returns the page that the scan meets next, if any, and whether it does so at once.
+func (c *cursor) nextPage() (_ *page.Page, holds bool) {
+	if c.tree.reverse {
+		return c.pager.before(c.left.End)
+	}
+	return c.pager.after(c.left.Begin)
+}
+
+func (c *cursor) nextStretch() {
+	p, holds := c.nextPage()
+	if !holds && !c.noCache && c.pager.solvent() {
+		c.pager.load(c.request())
+		p, holds = c.nextPage()
+	}
+	stretch := c.take(p, holds)
+	if holds && p.Version <= uint64(c.tree.at) {
+		c.enter(p, stretch)
+	} else {
+		c.pager.earn(earnedByTreeSeek)
+		c.tree.Reset(stretch)
+		c.inTree, c.read = true, 0
+	}
+	if c.tree.reverse {
+		c.left.End = append(c.left.End[:0], stretch.Begin...)
+	} else {
+		c.left.Begin = append(c.left.Begin[:0], stretch.End...)
+	}
+}
+
+func (c *cursor) request() pageRequest {
+	switch {
+	case c.tree.reverse:
+		return pageRequest{justBelow(c.left.End), 2, costOfRow}
+	case c.long:
+		return pageRequest{c.left.Begin, 0, costOfScannedRow}
+	}
+	return pageRequest{c.left.Begin, 1, costOfRow}
+}
+
+// justBelow returns a key that comes before end, with few if any between them.
+func justBelow(end []byte) []byte {
+	key, last := bytes.Clone(end), len(end)-1
+	if key[last] == 0 {
+		return key[:last]
+	}
+	key[last]--
+	return append(key, 0xFF)
+}
+
+// take returns the next stretch: through a page that holds its start, or else up to that page.
+func (c *cursor) take(p *page.Page, holds bool) kv.Range {
+	stretch := c.left
+	if p == nil {
+		return stretch
+	}
+	limit := p.Begin
+	if holds != c.tree.reverse {
+		limit = p.End
+	}
+	if c.tree.reverse && bytes.Compare(limit, stretch.Begin) > 0 {
+		stretch.Begin = limit
+	} else if !c.tree.reverse && bytes.Compare(limit, stretch.End) < 0 {
+		stretch.End = limit
+	}
+	return stretch
+}
+
+func (c *cursor) enter(p *page.Page, stretch kv.Range) {
+	first, _ := p.Search(stretch.Begin)
+	end, _ := p.Search(stretch.End)
+	c.page, c.row, c.rows, c.step = p, first, end-first, 1
+	if c.tree.reverse {
+		c.row, c.step = end-1, -1
+	}
+	if c.noCache {
+		return
+	}
+	// The scan may stop anywhere in its first page.
+	if c.long {
+		c.pager.earn(c.rows * earnedByPageRow)
+	}
+	c.pager.earn(earnedByPageSeek)
+	c.long = c.long || first == 0 && end == p.Len()
+	p.Touch()
+}
+
+func (c *cursor) Err() error { return c.tree.err }
+
+func (c *cursor) Close() {
+	c.page, c.rows, c.inTree = nil, 0, false
+	if r := c.reader; c.tree.err == nil && len(r.spare) < maxSpareCursors {
+		c.tree.rest()
+		r.spare = append(r.spare, c)
+	} else {
+		c.tree.Close()
+	}
 }

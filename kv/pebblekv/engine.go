@@ -10,6 +10,7 @@ import (
 	"github.com/cockroachdb/pebble/v2"
 
 	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/kv/pebblekv/internal/page"
 )
 
 // engine implements kv.Engine. Its mutexes are taken in the order in which they
@@ -21,6 +22,9 @@ type engine struct {
 	options *pebble.Options
 	db      *pebble.DB
 	space   diskSpace
+	// pages changes under serial. It loses a page before a reader can have the
+	// version of a write to its range.
+	pages *page.Cache
 
 	commits, conflicts atomic.Int64
 
@@ -59,6 +63,7 @@ type engine struct {
 	draining bool
 
 	deletions sampler
+	fences    fences
 }
 
 func (e *engine) clock() kv.Version { return kv.Version(max(e.now().UnixNano(), 1)) }

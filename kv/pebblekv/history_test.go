@@ -172,7 +172,7 @@ func TestCoverSkipsDeletedRows(t *testing.T) {
 		t.Errorf("one run has %d covers", len(covers))
 	}
 	for _, reverse := range []bool{false, true} {
-		c := &cursor{engine: s.engine, at: kv.Version(s.engine.durable.Load()), reverse: reverse}
+		c := &treeCursor{engine: s.engine, at: kv.Version(s.engine.durable.Load()), reverse: reverse}
 		c.Reset(tableRange)
 		var keys []string
 		for key, _, ok := c.Next(); ok; key, _, ok = c.Next() {
@@ -180,7 +180,7 @@ func TestCoverSkipsDeletedRows(t *testing.T) {
 				t.Errorf("the scan stepped over %d deleted keys", c.skipped)
 			}
 		}
-		s.ok(c.Err())
+		s.ok(c.err)
 		c.Close()
 		if slices.Sort(keys); fmt.Sprint(keys) != "[t00000000 t00002000 t00005999]" {
 			t.Errorf("reverse %v: got %v", reverse, keys)

@@ -5,23 +5,13 @@ import (
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
-	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
-	"github.com/cockroachdb/pebble/v2/sstable"
-	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/sqld/sqld/kv"
 )
 
-const (
-	// reservationGap is how far ahead a large commit takes its version, and so,
-	// in nanoseconds, how many commits fit beneath it.
-	reservationGap = kv.Version(5 * time.Millisecond)
-	// logPartSize is the size at which a large commit starts another log entry.
-	logPartSize = 32 << 10
-	// sizeCheckEvery is how many bytes are added to a file between estimates of
-	// its size, which cost more than adding a key.
-	sizeCheckEvery = 16 << 10
-)
+// reservationGap is how far ahead a large commit takes its version, and so,
+// in nanoseconds, how many commits fit beneath it.
+const reservationGap = kv.Version(5 * time.Millisecond)
 
 // commitFiles commits by ingesting table files, which it writes while other
 // commits go on. The caller holds e.ingesting.
@@ -32,7 +22,12 @@ const (
 func (e *engine) commitFiles(b kv.Batch, check *readCheck) (kv.Version, error) {
 	v := e.reserve()
 	defer e.unreserve()
-	files := &fileWriter{encoder: encoder{engine: e, version: v}}
+	batch := e.db.NewBatch()
+	defer batch.Close()
+	files, err := e.newBulkWriter(v, b.Size(), batch)
+	if err != nil {
+		return 0, err
+	}
 	defer files.discard()
 	if err := b.Writes(v, files.write); err != nil {
 		return 0, err
@@ -43,8 +38,6 @@ func (e *engine) commitFiles(b kv.Batch, check *readCheck) (kv.Version, error) {
 	if err := check.catchUp(e); err != nil {
 		return 0, err
 	}
-	batch := e.db.NewBatch()
-	defer batch.Close()
 	if err := e.applyFiles(files, batch, b, check); err != nil {
 		return 0, err
 	}
@@ -66,7 +59,7 @@ func (e *engine) unreserve() {
 	e.released.Broadcast()
 }
 
-func (e *engine) applyFiles(files *fileWriter, batch *pebble.Batch, b kv.Batch, check *readCheck) error {
+func (e *engine) applyFiles(files *bulkWriter, batch *pebble.Batch, b kv.Batch, check *readCheck) error {
 	e.serial.Lock()
 	defer e.serial.Unlock()
 	if err := e.admit(check); err != nil {
@@ -90,112 +83,15 @@ func (e *engine) applyFiles(files *fileWriter, batch *pebble.Batch, b kv.Batch, 
 			return e.fail(err)
 		}
 	}
+	for _, r := range files.written {
+		e.pages.Drop(r.Begin, r.End)
+	}
+	e.fences.add(files.fences)
 	// Pebble fails an ingestion whole, or else ends the process.
-	if err := e.db.Ingest(context.Background(), files.paths); err != nil {
+	if err := e.db.Ingest(context.Background(), files.tables.paths); err != nil {
 		return classify(err)
 	}
-	files.paths = nil
+	files.tables.paths = nil
 	e.last, e.reserved = v, 0
 	return e.apply(batch, v, clears)
-}
-
-// fileWriter writes the files of a large commit: several of data, and one with
-// its part of the log.
-type fileWriter struct {
-	encoder
-	paths         []string
-	data, logFile *sstable.Writer
-	unchecked     int // bytes since the size of data was estimated
-	parts         uint32
-}
-
-func (w *fileWriter) create() (*sstable.Writer, error) {
-	e := w.engine
-	f, path, err := e.createTemp()
-	if err != nil {
-		return nil, err
-	}
-	w.paths = append(w.paths, path)
-	// Dirty pages that pile up would stall the syncs of other commits.
-	f = vfs.NewSyncingFile(f, vfs.SyncingFileOptions{BytesPerSync: e.options.BytesPerSync})
-	return sstable.NewWriter(objstorageprovider.NewFileWritable(f), e.options.MakeWriterOptions(0, e.db.TableFormat())), nil
-}
-
-func (w *fileWriter) write(key []byte, r kv.Revision) (err error) {
-	if w.data == nil {
-		if w.data, err = w.create(); err != nil {
-			return err
-		}
-	}
-	w.encode(key, r)
-	if err := w.data.Set(w.key, w.value); err != nil {
-		return err
-	}
-	if w.unchecked += len(w.key) + len(w.value); w.unchecked >= sizeCheckEvery {
-		w.unchecked = 0
-		if w.engine.closed.Load() {
-			return kv.ErrClosed
-		}
-		if int64(w.data.Raw().EstimatedSize()) >= w.engine.fileSize {
-			return w.endData()
-		}
-	}
-	if len(w.log.data) >= logPartSize {
-		return w.endPart()
-	}
-	return nil
-}
-
-func (w *fileWriter) endData() error {
-	if w.data == nil {
-		return nil
-	}
-	if err := closeTable(&w.data); err != nil {
-		return err
-	}
-	return w.endPart()
-}
-
-func (w *fileWriter) endPart() error {
-	if len(w.log.data) == 0 {
-		return nil
-	}
-	defer w.log.reset()
-	w.parts++
-	return w.addToLog(appendLogKey(nil, w.version, w.parts), w.log.data)
-}
-
-func (w *fileWriter) addToLog(key, value []byte) (err error) {
-	if w.logFile == nil {
-		if w.logFile, err = w.create(); err != nil {
-			return err
-		}
-	}
-	return w.logFile.Set(key, value)
-}
-
-func (w *fileWriter) endLog(redoKey, redo []byte) error {
-	if err := w.addToLog(redoKey, redo); err != nil {
-		return err
-	}
-	return closeTable(&w.logFile)
-}
-
-// closeTable finishes and syncs a file, if it is open.
-func closeTable(table **sstable.Writer) error {
-	t := *table
-	if t == nil {
-		return nil
-	}
-	*table = nil
-	return t.Close()
-}
-
-// discard deletes the files that were not ingested. Should that fail, they go
-// when the store is next opened.
-func (w *fileWriter) discard() {
-	_, _ = closeTable(&w.data), closeTable(&w.logFile)
-	for _, path := range w.paths {
-		_ = w.engine.fs.Remove(path)
-	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/sqld/sqld/kv"
+	"github.com/sqld/sqld/kv/pebblekv/internal/page"
 )
 
 // Open opens the store in a folder, or creates it if the folder is empty or
@@ -37,11 +38,12 @@ func open(dir string, c config) (*engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &engine{config: c, dir: dir, lock: lock, readers: map[*reader]struct{}{}}
+	e := &engine{config: c, dir: dir, lock: lock, pages: page.NewCache(c.pageCacheSize), readers: map[*reader]struct{}{}}
 	e.space.fs, e.space.dir = c.fs, dir
 	e.space.refresh()
 	e.options = c.pebbleOptions(storeFS{c.fs, e})
 	e.options.Lock = lock
+	e.options.Experimental.SpanPolicyFunc = e.fences.next
 	e.released.L = &e.serial
 	if e.db, err = openTree(dir, e.options); err != nil {
 		return nil, errors.Join(err, lock.Close())

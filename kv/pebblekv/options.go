@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -23,7 +24,8 @@ type Options struct {
 	// transaction needs are kept in any case.
 	History time.Duration
 	// CacheSize bounds the block cache, in bytes. The default is a quarter of the
-	// memory of the machine or its container.
+	// memory of the machine or its container. Decoded rows take up to a quarter
+	// as much again, within an eighth of the Go runtime's memory limit.
 	CacheSize int64
 	// SpillSize is as in kv.Options.
 	SpillSize int
@@ -37,10 +39,15 @@ type config struct {
 	fs   vfs.FS
 	now  func() time.Time
 	exit func() // ends the process
-	// A commit of ingestSize bytes is faster as table files, of fileSize each.
+	// A commit of ingestSize bytes is faster as table files, of up to fileSize each.
 	// One of maxBatchSize has no other way, and waits its turn for that.
 	ingestSize, maxBatchSize, fileSize int64
-	memTableSize                       uint64
+	// runSize is the least that gets files of its own.
+	runSize      int
+	memTableSize uint64
+	// A page has up to pageKeys keys, and is made by a reader that has earned pageCredit.
+	pageCacheSize        int64
+	pageKeys, pageCredit int
 	// collectEvery is the pause between the collector's passes. Zero stops them.
 	collectEvery time.Duration
 	// coverSize is the least number of deleted keys that is worth a cover, and
@@ -56,17 +63,21 @@ func newConfig(opts Options, fs vfs.FS) config {
 		opts.Logger = slog.Default()
 	}
 	return config{
-		Options:      opts,
-		fs:           fs,
-		now:          time.Now,
-		exit:         func() { os.Exit(1) },
-		ingestSize:   2 << 20,
-		maxBatchSize: 16 << 20,
-		fileSize:     32 << 20,
-		memTableSize: 32 << 20,
-		collectEvery: time.Second,
-		coverSize:    256,
-		sampleEvery:  64,
+		Options:       opts,
+		fs:            fs,
+		now:           time.Now,
+		exit:          func() { os.Exit(1) },
+		ingestSize:    2 << 20,
+		maxBatchSize:  16 << 20,
+		fileSize:      32 << 20,
+		runSize:       128 << 10,
+		memTableSize:  32 << 20,
+		pageCacheSize: min(opts.CacheSize/4, debug.SetMemoryLimit(-1)/8),
+		pageKeys:      256,
+		pageCredit:    16 << 10,
+		collectEvery:  time.Second,
+		coverSize:     256,
+		sampleEvery:   64,
 	}
 }
 
@@ -107,6 +118,7 @@ func (c *config) pebbleOptions(fs vfs.FS) *pebble.Options {
 	}
 	// Sampling reads, to compact what is read most, costs every step of a scan.
 	o.Experimental.ReadSamplingMultiplier = -1
+	o.Experimental.IngestSplit = func() bool { return true }
 	o.TargetFileSizes[0] = 8 << 20
 	o.Levels[0] = pebble.LevelOptions{BlockSize: 16 << 10, IndexBlockSize: 128 << 10, FilterPolicy: bloom.FilterPolicy(10)}
 	// Reads do not consult the filters of the last level.

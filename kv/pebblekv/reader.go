@@ -55,12 +55,13 @@ type reader struct {
 
 	epoch  uint64
 	points view
+	pager  pager
 	spare  []*cursor
 	key    []byte
 }
 
 func (e *engine) NewReader() kv.Reader {
-	r := &reader{engine: e}
+	r := &reader{engine: e, pager: pager{engine: e}}
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.readers[r] = struct{}{}
@@ -146,7 +147,7 @@ func (r *reader) Close() {
 func (r *reader) closeViews() {
 	r.points.close()
 	for _, c := range r.spare {
-		c.view.close()
+		c.tree.view.close()
 	}
 }
 
@@ -163,6 +164,23 @@ func (r *reader) seek(key []byte, at kv.Version) (ok bool, err error) {
 }
 
 func (r *reader) Get(at kv.Version, key []byte) (value []byte, ok bool, err error) {
+	p, holds := r.pager.after(key)
+	if holds && p.Version <= uint64(at) {
+		p.Touch()
+		r.pager.earn(earnedByPageSeek)
+		i, found := p.Search(key)
+		if found {
+			_, value = p.Pair(i)
+		}
+		return value, found, nil
+	}
+	if r.pager.earn(earnedByTreeSeek); !holds && r.pager.solvent() {
+		r.pager.load(pageRequest{key, 1, costOfRow})
+	}
+	return r.getFromTree(at, key)
+}
+
+func (r *reader) getFromTree(at kv.Version, key []byte) (value []byte, ok bool, err error) {
 	if ok, err := r.seek(key, at); !ok {
 		return nil, false, err
 	}
@@ -217,15 +235,14 @@ func (c *clearsOfKey) visitAbove(v kv.Version, visit func(kv.Version, kv.Revisio
 	}
 }
 
-// Scan ignores the hints: Pebble reads ahead when it sees a scan, and has one
-// policy for its cache, which resists scans.
+// Scan has no use for ReadAhead, as Pebble reads ahead when it sees a scan.
 func (r *reader) Scan(at kv.Version, opts kv.ScanOptions) kv.Cursor {
 	var c *cursor
 	if n := len(r.spare) - 1; n >= 0 {
 		c, r.spare = r.spare[n], r.spare[:n]
 	} else {
-		c = &cursor{engine: r.engine, reader: r}
+		c = &cursor{reader: r, tree: treeCursor{engine: r.engine, reports: true}, pager: pager{engine: r.engine}}
 	}
-	c.at, c.reverse, c.err = at, opts.Reverse, nil
+	c.tree.at, c.tree.reverse, c.noCache = at, opts.Reverse, opts.NoCache
 	return c
 }

@@ -14,7 +14,7 @@ func (e *engine) Stats() (kv.Stats, error) {
 		Conflicts:    e.conflicts.Load(),
 		CacheHits:    m.BlockCache.Hits,
 		CacheMisses:  m.BlockCache.Misses,
-		CacheBytes:   m.BlockCache.Size,
+		CacheBytes:   m.BlockCache.Size + e.pages.Size(),
 		DiskBytes:    int64(m.DiskSpaceUsage()),
 		RoomBytes:    max(e.space.free.Load()-e.space.reserve.Load(), 0),
 		BacklogBytes: int64(m.Compact.EstimatedDebt),

@@ -1,6 +1,7 @@
 // Command bench measures sqld beside a local PostgreSQL, and prints their ratios.
 //
-//	go run ./test/bench [-seconds 5] [-rounds 3] [-chart FILE.svg] [suite or workload...]
+//	go run ./test/bench [-seconds 5] [-rounds 3] [-scale 1] [-cache SIZE] [-chart FILE.svg] [suite or workload...]
+//	go run ./test/bench -steady 10m [-scale 1] [-cache SIZE]
 //
 // Both servers get new data folders, listen on loopback and sync every commit.
 // They take turns at each workload, and the round with the median ratio counts.
@@ -49,11 +50,14 @@ func main() {
 	seconds := flag.Int("seconds", 5, "the length of a round")
 	rounds := flag.Int("rounds", 3, "the rounds of each workload")
 	chart := flag.String("chart", "", "write the ratios to this SVG file")
+	scale := flag.Int("scale", 1, "multiplies the size of all data")
+	cache := flag.String("cache", "", "the size of both servers' caches, such as 64MB")
+	steady := flag.Duration("steady", 0, "run only TPC-B, for so long on each server, and report it in ten periods")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	b := &bench{length: time.Duration(*seconds) * time.Second, rounds: max(*rounds, 1), wanted: flag.Args()}
-	err := b.run(ctx, *binary)
+	b := &bench{length: time.Duration(*seconds) * time.Second, rounds: max(*rounds, 1), wanted: flag.Args(), scale: max(*scale, 1), steady: *steady}
+	err := b.run(ctx, *binary, *cache)
 	if err == nil && *chart != "" {
 		err = os.WriteFile(*chart, drawChart(b.results), 0o644)
 	}
@@ -66,23 +70,28 @@ func main() {
 type bench struct {
 	length  time.Duration
 	rounds  int
+	scale   int
+	steady  time.Duration
 	wanted  []string
 	results []result
 }
 
-func (b *bench) run(ctx context.Context, binary string) error {
-	postgres, err := startPostgres(ctx)
+func (b *bench) run(ctx context.Context, binary, cache string) error {
+	postgres, err := startPostgres(ctx, cache)
 	if err != nil {
 		return err
 	}
 	defer postgres.stop()
-	sqld, err := startSqld(ctx, binary)
+	sqld, err := startSqld(ctx, binary, cache)
 	if err != nil {
 		return err
 	}
 	defer sqld.stop()
+	if b.steady > 0 {
+		return b.runSteady(ctx, postgres, sqld)
+	}
 	fmt.Println("| Workload, runs a second | PostgreSQL | sqld | Ratio |\n|---|--:|--:|--:|")
-	for _, s := range []suite{pgbench, sysbench, orderEntry, reports} {
+	for _, s := range []suite{pgbench(b.scale), sysbench(b.scale), orderEntry(b.scale), reports(b.scale)} {
 		s.workloads = slices.DeleteFunc(s.workloads, func(w workload) bool { return !b.wants(s.name + "/" + w.name) })
 		if len(s.workloads) == 0 {
 			continue

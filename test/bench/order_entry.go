@@ -19,15 +19,21 @@ import (
 var warehouseSchema string
 
 // The sizes in warehouse.sql.
-const warehouses, districts, customers, surnames, items = 4, 10, 3000, 1000, 100_000
+const warehousesPerScale, districts, customers, surnames, items = 4, 10, 3000, 1000, 100_000
 
-func loadWarehouse(ctx context.Context, url string) error {
-	return execute(ctx, url, strings.Split(warehouseSchema, ";\n")...)
+func loadWarehouses(scale int) func(context.Context, string) error {
+	schema := strings.ReplaceAll(warehouseSchema, ":warehouses", strconv.Itoa(warehousesPerScale*scale))
+	return func(ctx context.Context, url string) error { return execute(ctx, url, strings.Split(schema, ";\n")...) }
 }
 
 // orderEntry has the five transactions of TPC-C in their proportions, without
 // its pauses. It is no TPC-C result.
-var orderEntry = suite{name: "orders", load: loadWarehouse, workloads: []workload{{"mix", runMix}}}
+func orderEntry(scale int) suite {
+	run := func(ctx context.Context, url string, length time.Duration) (sample, error) {
+		return runMix(ctx, url, length, warehousesPerScale*scale)
+	}
+	return suite{name: "orders", load: loadWarehouses(scale), workloads: []workload{{"mix", run}}}
+}
 
 var mix = slices.Concat(
 	slices.Repeat([]func(*terminal){(*terminal).newOrder}, 45),
@@ -35,17 +41,19 @@ var mix = slices.Concat(
 	slices.Repeat([]func(*terminal){(*terminal).orderStatus, (*terminal).delivery, (*terminal).stockLevel}, 4),
 )
 
-func runMix(ctx context.Context, url string, length time.Duration) (sample, error) {
+func runMix(ctx context.Context, url string, length time.Duration, warehouses int) (sample, error) {
 	var done atomic.Int64
 	var group sync.WaitGroup
 	errs, started := make([]error, clients), time.Now()
 	for i := range clients {
 		group.Go(func() {
-			t := &terminal{ctx: ctx, random: rand.New(rand.NewPCG(uint64(i), uint64(started.UnixNano()))), w: 1 + i%warehouses}
+			t := &terminal{ctx: ctx, random: rand.New(rand.NewPCG(uint64(i), uint64(started.UnixNano())))}
 			if t.conn, t.err = pgx.Connect(ctx, url); t.err == nil {
 				defer t.conn.Close(ctx)
 			}
 			for ; t.err == nil && time.Since(started) < length; done.Add(1) {
+				// Each client has warehouses of its own, if there are enough.
+				t.w = 1 + (i+clients*t.random.IntN(max(warehouses/clients, 1)))%warehouses
 				t.d = t.pick(districts)
 				t.run("BEGIN")
 				mix[t.random.IntN(len(mix))](t)

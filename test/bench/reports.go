@@ -3,13 +3,18 @@ package main
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-// reports has queries over the wholesaler's 1.2 million order lines, run by one client.
-var reports = suite{name: "reports", load: loadWarehouse, workloads: []workload{
+// reports has queries over the wholesaler's order lines, 1.2 million at scale 1, run by one client.
+func reports(scale int) suite {
+	return suite{name: "reports", load: loadWarehouses(scale), workloads: slices.Clone(reportQueries)}
+}
+
+var reportQueries = []workload{
 	report("one-week", `SELECT w, d, o, c, carrier FROM orders WHERE entered BETWEEN '2024-06-01' AND '2024-06-08' ORDER BY 1, 2, 3`),
 	report("customer-history", `SELECT o, n, name, amount FROM orders JOIN order_line USING (w, d, o) JOIN item USING (i)
 		WHERE w = 2 AND d = 7 AND c BETWEEN 100 AND 110 ORDER BY o, n`),
@@ -19,7 +24,7 @@ var reports = suite{name: "reports", load: loadWarehouse, workloads: []workload{
 	report("dear-items", `SELECT w, sum(quantity * price) FROM order_line JOIN item USING (i) WHERE price > 90 GROUP BY w ORDER BY w`),
 	report("never-ordered", `SELECT count(*) FROM item WHERE NOT EXISTS (SELECT FROM order_line l WHERE l.i = item.i AND l.w = 1)`),
 	report("running-total", `SELECT max(total) FROM (SELECT sum(amount) OVER (PARTITION BY d ORDER BY o, n) AS total FROM order_line WHERE w = 3) t`),
-}}
+}
 
 func report(name, sql string) workload {
 	return workload{name, func(ctx context.Context, url string, length time.Duration) (sample, error) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,18 +38,22 @@ func (s *server) url(database string) string {
 	return "postgres://postgres@127.0.0.1:" + s.port + "/" + database + "?sslmode=disable"
 }
 
-func startSqld(ctx context.Context, binary string) (*server, error) {
+func startSqld(ctx context.Context, binary, cache string) (*server, error) {
 	s, err := newServer("sqld")
 	if err != nil {
 		return nil, err
 	}
-	return s, s.start(ctx, exec.Command(binary, "--data", s.dir, "--listen", "127.0.0.1:"+s.port))
+	args := []string{"--data", s.dir, "--listen", "127.0.0.1:" + s.port}
+	if cache != "" {
+		args = append(args, "--cache-size", cache)
+	}
+	return s, s.start(ctx, exec.Command(binary, args...))
 }
 
 // postgresSettings give PostgreSQL the memory and the costs of a tuned server.
-var postgresSettings = []string{"shared_buffers=2GB", "work_mem=64MB", "maintenance_work_mem=256MB", "max_wal_size=8GB", "random_page_cost=1.1"}
+var postgresSettings = []string{"work_mem=64MB", "maintenance_work_mem=256MB", "max_wal_size=8GB", "random_page_cost=1.1"}
 
-func startPostgres(ctx context.Context) (*server, error) {
+func startPostgres(ctx context.Context, cache string) (*server, error) {
 	bin, err := exec.CommandContext(ctx, "pg_config", "--bindir").Output()
 	if err != nil {
 		return nil, fmt.Errorf("install PostgreSQL, with its pg_config: %w", err)
@@ -69,7 +74,7 @@ func startPostgres(ctx context.Context) (*server, error) {
 	if _, err := output(command("initdb", "-U", "postgres", "-A", "trust", "--locale=C.UTF-8")); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(s.dir))
 	}
-	args := []string{"-h", "127.0.0.1", "-p", s.port, "-k", ""}
+	args := []string{"-h", "127.0.0.1", "-p", s.port, "-k", "", "-c", "shared_buffers=" + cmp.Or(cache, "2GB")}
 	for _, setting := range postgresSettings {
 		args = append(args, "-c", setting)
 	}
@@ -107,6 +112,7 @@ func (s *server) start(ctx context.Context, process *exec.Cmd) (err error) {
 	return fmt.Errorf("%s did not start: %w", s.name, err)
 }
 
+// stop may be called again.
 func (s *server) stop() {
 	_ = s.process.Process.Signal(os.Interrupt)
 	_ = s.process.Wait()

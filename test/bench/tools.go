@@ -12,22 +12,23 @@ import (
 
 const clients = 8
 
-var pgbench = suite{
-	name: "pgbench",
-	load: func(ctx context.Context, url string) error {
-		_, err := output(exec.CommandContext(ctx, "pgbench", "--initialize", "--scale=10", url))
-		return err
-	},
-	workloads: []workload{
-		builtinScript("select-only", "simple"), builtinScript("select-only", "prepared"),
-		builtinScript("tpcb-like", "simple"), builtinScript("tpcb-like", "prepared"),
-	},
+func pgbench(scale int) suite {
+	return suite{
+		name: "pgbench",
+		load: func(ctx context.Context, url string) error {
+			_, err := output(exec.CommandContext(ctx, "pgbench", "--initialize", fmt.Sprint("--scale=", 10*scale), url))
+			return err
+		},
+		workloads: []workload{
+			builtinScript("select-only", "simple"), builtinScript("select-only", "prepared"),
+			builtinScript("tpcb-like", "simple"), builtinScript("tpcb-like", "prepared"),
+		},
+	}
 }
 
 func builtinScript(script, protocol string) workload {
 	return workload{script + "-" + protocol, func(ctx context.Context, url string, length time.Duration) (s sample, err error) {
-		text, err := output(exec.CommandContext(ctx, "pgbench", "--no-vacuum", "--builtin="+script, "--protocol="+protocol,
-			fmt.Sprint("--client=", clients), "--jobs=2", fmt.Sprint("--time=", length.Seconds()), url))
+		text, err := runPgbench(ctx, url, script, protocol, length)
 		if err == nil {
 			_, figure, _ := strings.Cut(text, "\ntps = ")
 			_, err = fmt.Sscan(figure, &s.perSecond)
@@ -36,18 +37,26 @@ func builtinScript(script, protocol string) workload {
 	}}
 }
 
-var sysbench = suite{
-	name: "sysbench",
-	load: func(ctx context.Context, url string) error {
-		_, err := runSysbench(ctx, url, "oltp_common", "prepare")
-		return err
-	},
-	workloads: []workload{oltp("read_only"), oltp("read_write"), oltp("insert")},
+func runPgbench(ctx context.Context, url, script, protocol string, length time.Duration, args ...string) (string, error) {
+	return output(exec.CommandContext(ctx, "pgbench", append(args, "--no-vacuum", "--builtin="+script, "--protocol="+protocol,
+		fmt.Sprint("--client=", clients), "--jobs=2", fmt.Sprint("--time=", int(length.Seconds())), url)...))
 }
 
-func oltp(script string) workload {
+func sysbench(scale int) suite {
+	size := fmt.Sprint("--table-size=", 200_000*scale)
+	return suite{
+		name: "sysbench",
+		load: func(ctx context.Context, url string) error {
+			_, err := runSysbench(ctx, url, "oltp_common", size, "prepare")
+			return err
+		},
+		workloads: []workload{oltp("read_only", size), oltp("read_write", size), oltp("insert", size)},
+	}
+}
+
+func oltp(script, size string) workload {
 	return workload{script, func(ctx context.Context, url string, length time.Duration) (s sample, err error) {
-		text, err := runSysbench(ctx, url, "oltp_"+script, "--rand-type=uniform", fmt.Sprint("--threads=", clients), fmt.Sprint("--time=", length.Seconds()), "run")
+		text, err := runSysbench(ctx, url, "oltp_"+script, size, "--rand-type=uniform", fmt.Sprint("--threads=", clients), fmt.Sprint("--time=", length.Seconds()), "run")
 		if err == nil {
 			var count int
 			_, figures, _ := strings.Cut(text, "transactions:")
@@ -62,7 +71,7 @@ func runSysbench(ctx context.Context, url, script string, args ...string) (strin
 	if err != nil {
 		return "", err
 	}
-	target := []string{script, "--tables=2", "--table-size=200000", "--db-driver=pgsql",
+	target := []string{script, "--tables=2", "--db-driver=pgsql",
 		"--pgsql-user=" + c.User, "--pgsql-db=" + c.Database, "--pgsql-host=" + c.Host, fmt.Sprint("--pgsql-port=", c.Port)}
 	return output(exec.CommandContext(ctx, "sysbench", append(target, args...)...))
 }

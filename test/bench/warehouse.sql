@@ -1,4 +1,4 @@
--- A wholesaler with 4 warehouses, after the tables of TPC-C, with fewer columns.
+-- A wholesaler with :warehouses warehouses, after the tables of TPC-C, with fewer columns.
 CREATE TABLE warehouse (w int PRIMARY KEY, tax numeric(4, 4) NOT NULL, ytd numeric(12, 2) NOT NULL);
 CREATE TABLE district (w int, d int, tax numeric(4, 4) NOT NULL, ytd numeric(12, 2) NOT NULL, next_order int NOT NULL, PRIMARY KEY (w, d));
 CREATE TABLE customer (
@@ -14,7 +14,7 @@ CREATE TABLE order_line (
     w int, d int, o int, n int, i int NOT NULL, quantity int NOT NULL, amount numeric(7, 2) NOT NULL, delivered timestamp,
     PRIMARY KEY (w, d, o, n)
 );
-INSERT INTO warehouse SELECT w, w / 50.0, 0 FROM generate_series(1, 4) w;
+INSERT INTO warehouse SELECT w, w % 10 / 50.0, 0 FROM generate_series(1, :warehouses) w;
 INSERT INTO district SELECT w, d, d / 100.0, 0, 3001 FROM warehouse, generate_series(1, 10) d;
 INSERT INTO customer
 SELECT w, d, c, 'name' || c % 1000, c % 50 / 100.0, -10, 1, 0, repeat(md5(c::text), 8) FROM district, generate_series(1, 3000) c;

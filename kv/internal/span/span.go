@@ -55,6 +55,19 @@ func (s Set) Overlap(begin, end []byte) Set {
 	return s[:sort.Search(len(s), func(i int) bool { return bytes.Compare(s[i].Begin, end) >= 0 })]
 }
 
+// Narrow cuts a range down to the part around key that no fragment meets. If one
+// holds key, the result does not.
+func (s Set) Narrow(key, begin, end []byte) (from, to []byte) {
+	i := s.after(key)
+	if i > 0 {
+		begin = greater(begin, s[i-1].End)
+	}
+	if i < len(s) {
+		end = lesser(end, s[i].Begin)
+	}
+	return begin, end
+}
+
 // Stamped reports whether any fragment has a stamp above after and at most upTo.
 func (s Set) Stamped(after, upTo uint64) bool {
 	return slices.ContainsFunc(s, func(f *Fragment) bool { return f.Newest(upTo) > after })
