@@ -1,7 +1,6 @@
 package sql
 
 import (
-	"context"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -9,9 +8,7 @@ import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
-	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/stats"
-	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // vacuumOptions tune how PostgreSQL collects garbage, which the store does by itself.
@@ -43,7 +40,7 @@ func (s *session) vacuum(n *pg.VacuumStmt) (tag string, err error) {
 		if err == nil && n.IsVacuumcmd && s.Rights().Owns(r) && !s.ReadOnly() {
 			err = s.trimChanges(r)
 		}
-		if err == nil && analyze && !s.schema.Follows() && r.HasRows() && s.Rights().Owns(r) {
+		if err == nil && analyze && r.HasRows() && s.Rights().Owns(r) {
 			err = s.server.stats.Analyze(s.database, r, s.visibleRows(r))
 		}
 	}
@@ -76,55 +73,52 @@ func (s *session) vacuumed(list []*pg.Node, analyze bool) (tables []*catalog.Rel
 	return tables, nil
 }
 
+// sharesPlans reports whether the session's database is a follower so small that
+// it does without statistics, and so can use the plans of all others like it.
+func (s *session) sharesPlans() bool { return s.schema.Follows() && !s.rows.IsLarge() }
+
+// plannedFor returns the database whose statistics set the session's plans apart
+// from others of the same catalog, or 0.
+func (s *session) plannedFor() catalog.OID {
+	if s.schema.Follows() && s.rows.IsLarge() {
+		return s.database
+	}
+	return 0
+}
+
 // statistics describes a table to the planner.
 func (s *session) statistics(r *catalog.Relation) *stats.Table {
-	if s.schema.Follows() { // its plans serve followers of every size
+	switch {
+	case s.sharesPlans():
+		return nil
+	case s.past.active():
+		return s.Statistics(r)
+	}
+	return s.server.stats.Of(s.database, r, s.visibleRows(r))
+}
+
+// Statistics implements virtual.Session.
+func (s *session) Statistics(r *catalog.Relation) *stats.Table {
+	if !r.HasRows() {
 		return nil
 	}
-	if s.past.active() {
-		return s.server.stats.Known(s.database, r)
-	}
-	db, store := s.server.db, s.rows
-	return s.server.stats.Of(s.database, r, s.visibleRows(r), func(ctx context.Context) stats.Rows {
-		return func(wanted func() bool, visit func([]types.Value) bool) error {
-			txn := db.Begin(kv.ReadCommitted)
-			defer txn.Rollback()
-			return scanRows(ctx, store, txn, r, wanted, visit)
-		}
-	})
+	return s.server.stats.Known(s.database, r)
 }
 
-// Resized implements run.Session.
-func (s *session) Resized(r *catalog.Relation, rows int64) {
-	if !s.schema.Follows() {
-		s.server.stats.Resized(s.database, r, rows)
+// Changed implements run.Session.
+func (s *session) Changed(r *catalog.Relation, w stats.Writes) {
+	if s.sharesPlans() {
+		s.rows.Grew(w.Growth)
+	}
+	if !s.sharesPlans() {
+		s.server.stats.Changed(s.database, r, w)
 	}
 }
 
+// visibleRows reads within the transaction only if it must, since that counts against the statement's limits.
 func (s *session) visibleRows(r *catalog.Relation) stats.Rows {
-	return func(wanted func() bool, visit func([]types.Value) bool) error {
-		return scanRows(s.Context(), s.rows, s.txn.kv, r, wanted, visit)
+	if s.txn.kv.HasWrites() {
+		return s.rows.Rows(s.Context(), s.txn.kv, r)
 	}
-}
-
-// scanRows reads the newest rows of a table, and takes no part in the transaction's isolation.
-func scanRows(ctx context.Context, store *rowstore.Store, txn *kv.Txn, r *catalog.Relation, wanted func() bool, visit func([]types.Value) bool) error {
-	snapshot, err := txn.Latest()
-	if err != nil {
-		return err
-	}
-	columns := rowstore.ColumnIDs(r)
-	scanner, row := rowstore.NewScanner(rowstore.Scan{Relation: r, Columns: columns}), make([]types.Value, len(columns))
-	scanner.Open(store, snapshot.Untracked(), rowstore.Span{})
-	defer scanner.Close()
-	for ctx.Err() == nil {
-		if !wanted() {
-			if ok, err := scanner.Skip(); !ok || !visit(nil) {
-				return err
-			}
-		} else if ok, err := scanner.Next(row); !ok || !visit(row) {
-			return err
-		}
-	}
-	return ctx.Err()
+	return s.server.rows.Rows(s.Context(), s.database, r)
 }

@@ -119,7 +119,7 @@ func (e *shapeEntry) with(c *compiled, literals []lexer.Literal) *shapeEntry {
 // scan sets s.shape and s.literals.
 func (s *session) scan(text string, params []*types.Type) {
 	s.shape, s.literals = lexer.Scan(text, s.shape[:0], s.literals[:0])
-	s.shape = append(s.shape, 0, 0)
+	s.shape = binary.BigEndian.AppendUint32(append(s.shape, 0, 0), uint32(s.plannedFor()))
 	for _, t := range params {
 		var oid types.OID
 		if t != nil {

@@ -10,7 +10,6 @@ import (
 	"github.com/sqld/sqld/sql/internal/planning"
 	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/setting"
-	"github.com/sqld/sqld/sql/internal/stats"
 	_ "github.com/sqld/sqld/sql/internal/sysview" // declares pg_catalog and information_schema
 	"github.com/sqld/sqld/sql/internal/sysview/virtual"
 	"github.com/sqld/sqld/sql/internal/tree"
@@ -23,6 +22,8 @@ type view struct {
 	catalog catalog.ID
 	// The database's owner has the rights of pg_database_owner, and followers share a catalog.
 	role, owner               catalog.OID
+	// plannedFor is the follower whose statistics the plan rests on, if any.
+	plannedFor catalog.OID
 	searchPath, disabledRules string
 	// These decide what a literal date or time means, and a plan may hold its value.
 	timeZone      string
@@ -52,7 +53,7 @@ func (s *session) currentScope() *scope {
 		c = s.schema.Catalog()
 	}
 	v := view{
-		c.ID(), s.currentRole(), s.scope.owner, s.settings.Get(setting.SearchPath).Text, s.settings.Get(setting.DisabledRules).Text,
+		c.ID(), s.currentRole(), s.scope.owner, s.plannedFor(), s.settings.Get(setting.SearchPath).Text, s.settings.Get(setting.DisabledRules).Text,
 		s.env.TimeZone.String(), s.env.DateOrder, s.env.IntervalStyle,
 	}
 	if v == s.scope.view && c == s.scope.resolver.Catalog {
@@ -206,8 +207,3 @@ var _ virtual.Session = (*session)(nil)
 
 // Binder implements virtual.Session.
 func (s *session) Binder() virtual.Binder { return s.planning() }
-
-// Statistics implements virtual.Session.
-func (s *session) Statistics(r *catalog.Relation) *stats.Table {
-	return s.server.stats.Known(s.database, r)
-}

@@ -64,7 +64,7 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	srv := &Server{options: o, db: db, tempFile: db.TempFile, rows: rows, catalogs: catalogs, stats: stats.NewRegistry(), started: time.Now(), sessions: map[int32]*session{}}
+	srv := &Server{options: o, db: db, tempFile: db.TempFile, rows: rows, catalogs: catalogs, stats: stats.NewRegistry(rows), started: time.Now(), sessions: map[int32]*session{}}
 	srv.catchUps.running = map[catalog.OID]*catchUp{}
 	srv.catchUps.ctx, srv.catchUps.stop = context.WithCancel(context.Background())
 	srv.unwatchHeap = heap.Watch(srv.relieve)

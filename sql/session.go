@@ -98,6 +98,9 @@ func (srv *Server) newSession(conn *pgwire.Conn, role, database catalog.OID) (*s
 		return nil, err
 	}
 	rows, err := srv.rows.Open(context.Background(), database)
+	if err == nil && schema.Follows() {
+		err = rows.Weigh()
+	}
 	if err != nil {
 		return nil, errors.Join(err, schema.Close())
 	}

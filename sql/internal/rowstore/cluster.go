@@ -26,6 +26,7 @@ type Store struct {
 	rowKeys rowKeys
 	users   int          // guarded by the Cluster
 	atMost  atomic.Int64 // a bound on the size, or zero before it is measured
+	weight  atomic.Int64 // the keys that Weigh found, and the rows gained since
 
 	mu        sync.RWMutex
 	verified  bool

@@ -12,6 +12,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/internal/stats"
 )
 
 // Writer locks and writes the rows of one table, with their index entries. A
@@ -28,7 +29,7 @@ type Writer struct {
 	txn      *kv.Txn
 	old, new record
 	data     []byte
-	growth   int64
+	writes stats.Writes
 }
 
 // boundIndex is an index that is clustered or has entries.
@@ -91,7 +92,7 @@ func bindIndex(r *catalog.Relation, x *tree.Index, compile Compiler) boundIndex 
 
 // Bind aims the writer at a store, in a transaction. The context ends its waits for locks.
 func (w *Writer) Bind(ctx context.Context, store *Store, txn *kv.Txn) {
-	w.store, w.txn, w.growth = store, txn, 0
+	w.store, w.txn, w.writes = store, txn, stats.Writes{}
 	w.records.Bind(ctx, store.records, txn)
 	for _, x := range w.indexes {
 		if x.Building() {
@@ -113,7 +114,7 @@ func (w *Writer) Insert(row Row) (id RowID, err error) {
 		id, err = w.records.Append(&w.new, w.data)
 	}
 	if err == nil {
-		w.growth++
+		w.count(1)
 		err = w.moveDocument(nil, nil, id, row)
 	}
 	return id, w.translate(err)
@@ -136,23 +137,29 @@ func (w *Writer) Update(id RowID, old, new Row) (_ RowID, err error) {
 	if err != nil {
 		return nil, w.translate(err)
 	}
+	w.count(0)
 	return newID, w.moveDocument(id, old, newID, new)
 }
 
 // Delete removes a row that is locked with kv.ForUpdate, whose newest values are old.
 func (w *Writer) Delete(id RowID, old Row) error {
-	w.growth--
+	w.count(-1)
 	return cmp.Or(w.moveDocument(id, old, nil, nil), w.translate(w.records.Delete(w.stored(id, old))))
 }
 
 // Relocate is Delete for a row that has been inserted into another partition.
 func (w *Writer) Relocate(id RowID, old Row, to *Writer, newID RowID) error {
-	w.growth--
+	w.count(-1)
 	return cmp.Or(w.moveDocument(id, old, nil, nil), w.translate(w.records.Relocate(w.stored(id, old), to.records, newID)))
 }
 
-// Growth returns the rows inserted since Bind, less those deleted.
-func (w *Writer) Growth() int64 { return w.growth }
+// Writes counts the rows that have been written since Bind.
+func (w *Writer) Writes() stats.Writes { return w.writes }
+
+func (w *Writer) count(growth int64) {
+	w.writes.Rows++
+	w.writes.Growth += growth
+}
 
 func (w *Writer) stored(id RowID, row Row) recordlayer.Indexed {
 	w.old.row = row

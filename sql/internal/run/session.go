@@ -9,6 +9,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/internal/stats"
 )
 
 // Session is what the executor needs of the session that runs it.
@@ -23,8 +24,8 @@ type Session interface {
 	// LockRelation locks a relation until the transaction ends, and returns the
 	// catalog as it is then. It checks no privilege.
 	LockRelation(catalog.OID, kv.LockMode) (*catalog.Catalog, error)
-	// Resized records that a table has gained rows, or lost them if the number is negative.
-	Resized(r *catalog.Relation, rows int64)
+	// Changed records what a statement has written to a table.
+	Changed(*catalog.Relation, stats.Writes)
 	// Impersonate makes a role the current one, as SECURITY DEFINER does. Giving
 	// it what it has returned undoes that.
 	Impersonate(role catalog.OID) (previous catalog.OID)

@@ -1,107 +1,198 @@
 package stats
 
 import (
+	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
 const (
-	sampleRows = 10_000
-	buckets    = 100
-	// maxWidth is the size beyond which a value is taken to be unique, and not kept.
-	maxWidth = 1024
+	// A sample has maxSampled rows, or fewer if they would have more than maxCells values.
+	maxSampled = 10_000
+	maxCells   = 200_000
+	// maxTarget is the most common values, and the most buckets, of a column.
+	maxTarget = 100
+	// maxWidth is the size beyond which a value is taken to be unique, and not
+	// kept. It holds a stored column to less than 90,000 bytes.
+	maxWidth = 400
 )
 
 // Rows calls visit for each row of a table, until that returns false. It passes
 // the live columns if wanted has just returned true, and otherwise nil.
 type Rows func(wanted func() bool, visit func(row []types.Value) bool) error
 
-// sample describes a table from a random choice among its first rows, up to a
-// limit. It reports whether those were all.
-func sample(r *catalog.Relation, rows Rows, limit int) (_ *Table, whole bool, err error) {
+// sample describes a table from a random choice among its first rows, up to a limit.
+func sample(r *catalog.Relation, rows Rows, limit int) (*Table, error) {
 	// The seed is fixed so that the same rows always give the same plans.
 	random := rand.New(rand.NewPCG(1, 1))
+	t := &Table{taken: time.Now(), columns: map[int]*Column{}}
 	live := r.LiveColumns()
+	size := min(maxSampled, maxCells/max(len(live), 1))
 	cells := make([][]cell, len(live))
 	count, slot := 0, 0
 	wanted := func() bool {
-		if slot = count; count >= sampleRows {
+		if slot = count; count >= size {
 			slot = random.IntN(count + 1)
 		}
-		return slot < sampleRows
+		return slot < size
 	}
-	err = rows(wanted, func(row []types.Value) bool {
-		count++
-		for i := 0; slot < sampleRows && i < len(live); i++ {
-			if c := newCell(live[i].Type, row[i]); slot < len(cells[i]) {
-				cells[i][slot] = c
-			} else {
-				cells[i] = append(cells[i], c)
+	var scratch []byte
+	err := rows(wanted, func(row []types.Value) bool {
+		for i := 0; slot < size && i < len(live); i++ {
+			if slot == len(cells[i]) {
+				cells[i] = append(cells[i], cell{})
 			}
+			cells[i][slot] = newCell(live[i].Type, row[i], count, &scratch)
 		}
+		count++
 		return count < limit
 	})
 	if err != nil {
-		return nil, false, err
+		return nil, err
 	}
-	t := &Table{Rows: float64(count), storage: r.Storage, columns: map[int]*Column{}}
-	for i := 0; count < limit && i < len(live); i++ {
-		if count > 0 && live[i].Type.Ordered() {
-			t.columns[live[i].ID] = describe(live[i].Type, cells[i], t.Rows)
+	t.Rows, t.guessed = float64(count), count == limit
+	for i, c := range live {
+		if target := targetOf(c); count > 0 && target > 0 {
+			t.columns[c.ID] = describe(c.Type, cells[i], t.Rows, target)
 		}
 	}
-	return t, count < limit, nil
+	return t, nil
 }
 
-// cell is a sampled value.
+// targetOf returns how many values to keep of a column, which may be none.
+func targetOf(c *catalog.Column) int {
+	// The fields of a composite type may change beneath its sampled values.
+	for t := c.Type; t != nil; t = t.Underlying().Elem {
+		if t.Underlying().IsRow() || !t.Ordered() {
+			return 0
+		}
+	}
+	if c.Statistics != nil && *c.Statistics >= 0 {
+		return min(*c.Statistics, maxTarget)
+	}
+	return maxTarget
+}
+
+// cell is a sampled value, with the place of its row. One that is too wide has a width and no value.
 type cell struct {
-	value types.Value
-	wide  bool
+	value        types.Value
+	place, width int
 }
 
 // newCell copies v, which may share a large buffer with other rows.
-func newCell(t *types.Type, v types.Value) cell {
-	if v.IsNull() || v.IsInline() {
-		return cell{value: v}
+func newCell(t *types.Type, v types.Value, place int, scratch *[]byte) cell {
+	switch {
+	case v.IsNull():
+		return cell{}
+	case v.Size() > 16*maxWidth:
+		return cell{width: v.Size()}
 	}
-	if v.Size() > maxWidth {
-		return cell{wide: true}
+	*scratch = t.Store((*scratch)[:0], v)
+	c := cell{value: v, place: place, width: max(len(*scratch), 1)}
+	if c.width > maxWidth {
+		c.value = types.Null
+	} else if !v.IsInline() {
+		c.value, _ = t.Load(slices.Clone(*scratch)) // without its value it counts as wide
 	}
-	copied, err := t.Load(t.Store(nil, v))
-	return cell{value: copied, wide: err != nil}
+	return c
 }
 
-func describe(t *types.Type, cells []cell, rows float64) *Column {
-	var values []types.Value
-	var wide float64
-	for _, c := range cells {
-		if c.wide {
-			wide++
-		} else if !c.value.IsNull() {
-			values = append(values, c.value)
+// run is the cells, of a sorted list, that have one value.
+type run struct{ start, count int }
+
+func describe(t *types.Type, cells []cell, rows float64, target int) *Column {
+	c, sampled := &Column{typ: t}, float64(len(cells))
+	var present float64
+	for _, cell := range cells {
+		if cell.width > 0 {
+			present, c.Width = present+1, c.Width+float64(cell.width)
 		}
 	}
-	slices.SortFunc(values, t.Compare)
-	distinct, singles := wide, wide
-	for start, end := 0, 0; start < len(values); start = end {
-		for end < len(values) && t.Compare(values[start], values[end]) == 0 {
-			end++
+	if c.Nulls = 1 - present/sampled; present == 0 {
+		return c.derive()
+	}
+	cells = slices.DeleteFunc(cells, func(c cell) bool { return c.value.IsNull() })
+	slices.SortFunc(cells, func(a, b cell) int { return cmp.Or(t.Compare(a.value, b.value), a.place-b.place) })
+	var runs []run
+	for i, cell := range cells {
+		if i == 0 || t.Compare(cells[i-1].value, cell.value) != 0 {
+			runs = append(runs, run{start: i})
 		}
-		if distinct++; end == start+1 {
+		runs[len(runs)-1].count++
+	}
+	wide := present - float64(len(cells))
+	singles := wide
+	for _, r := range runs {
+		if r.count == 1 {
 			singles++
 		}
 	}
-	present := wide + float64(len(values))
-	c := &Column{Nulls: 1 - present/float64(len(cells)), typ: t}
-	if present > 0 {
-		// The estimator of Haas and Stokes: values seen once stand for others not seen.
-		c.Distinct = present * distinct / (present - singles + singles*float64(len(cells))/rows)
+	// The estimator of Haas and Stokes: values seen once stand for others not seen.
+	c.Distinct = present * (wide + float64(len(runs))) / (present - singles + singles*sampled/rows)
+	c.Width, c.Correlation = c.Width/present, correlation(cells)
+
+	least := 2.0
+	if mean := present / c.Distinct; len(runs) > target {
+		least = 1.25*mean + 1
+		if sampled < rows {
+			least = mean + 4*math.Sqrt(mean) + 3 // chance alone seldom gives so many
+		}
 	}
-	for i, n := 0, min(buckets, len(values)-1); i <= n; i++ {
-		c.bounds = append(c.bounds, values[i*(len(values)-1)/max(n, 1)])
+	var others []types.Value
+	common := mostCommon(runs, target, least)
+	for _, r := range runs {
+		if len(common) > 0 && common[0] == r {
+			common, c.Common = common[1:], append(c.Common, Frequency{cells[r.start].value, float64(r.count) / sampled})
+			continue
+		}
+		for _, cell := range cells[r.start:][:r.count] {
+			others = append(others, cell.value)
+		}
 	}
-	return c
+	for i, n := 0, min(target, len(others)-1); i <= n; i++ {
+		c.Bounds = append(c.Bounds, others[i*(len(others)-1)/max(n, 1)])
+	}
+	return c.derive()
+}
+
+// mostCommon returns, in their order, the longest runs among those of at least some length.
+func mostCommon(runs []run, limit int, least float64) []run {
+	runs = slices.DeleteFunc(slices.Clone(runs), func(r run) bool { return float64(r.count) < least })
+	slices.SortStableFunc(runs, func(a, b run) int { return b.count - a.count })
+	runs = runs[:min(len(runs), limit)]
+	slices.SortFunc(runs, func(a, b run) int { return a.start - b.start })
+	return runs
+}
+
+// correlation is that of the ranks of sorted cells with the places of their rows.
+func correlation(cells []cell) float64 {
+	var x, y, xx, yy, xy float64
+	for i, c := range cells {
+		rank, place := float64(i), float64(c.place)
+		x, y, xx, yy, xy = x+rank, y+place, xx+rank*rank, yy+place*place, xy+rank*place
+	}
+	n := float64(len(cells))
+	if spread := (n*xx - x*x) * (n*yy - y*y); spread > 0 {
+		return min(max((n*xy-x*y)/math.Sqrt(spread), -1), 1)
+	}
+	return 0
+}
+
+// extrapolate makes a sample of the first rows stand for so many. What follows
+// the order of the rows would mislead about the others.
+func (t *Table) extrapolate(rows float64) {
+	for id, c := range t.columns {
+		switch {
+		case len(c.Bounds) > 0 && math.Abs(c.Correlation) > 0.9:
+			t.columns[id] = (&Column{typ: c.typ, Nulls: c.Nulls, Width: c.Width, Distinct: c.Distinct * rows / t.Rows, Correlation: c.Correlation}).derive()
+		case c.Distinct > t.Rows/2:
+			c.Distinct *= rows / t.Rows
+		}
+	}
+	t.Rows = rows
 }

@@ -1,22 +1,24 @@
 package stats
 
 import (
-	"slices"
+	"math"
 	"sync/atomic"
+	"time"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
-	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // Table describes the rows of a table as they once were.
 type Table struct {
 	Rows float64
 
-	storage catalog.StorageID
 	// columns is keyed by column id. It lacks the columns that have no order.
 	columns map[int]*Column
-	// drift counts the rows that have come, less those that have gone, since.
-	drift    atomic.Int64
+	// taken is when the sample began, and before what had been written by then.
+	taken  time.Time
+	before Writes
+	// guessed says that not all rows were read.
+	guessed  bool
 	outdated atomic.Bool
 }
 
@@ -25,62 +27,35 @@ func (t *Table) Outdated() bool { return t.outdated.Load() }
 
 // Column returns what is known of a column, or nil.
 func (t *Table) Column(c *catalog.Column) *Column {
-	if known := t.columns[c.ID]; known != nil && known.typ.Is(c.Type) {
+	known := t.columns[c.ID]
+	switch {
+	case known == nil || !known.typ.Is(c.Type):
+		return nil
+	case known.typ == c.Type:
 		return known
 	}
-	return nil
+	// An enum may have gained labels.
+	current := *known
+	current.typ = c.Type
+	return &current
 }
 
-// Column describes the values of one column.
-type Column struct {
-	// Nulls is the share of rows that have NULL.
-	Nulls float64
-	// Distinct estimates the number of other values.
-	Distinct float64
-
-	typ *types.Type
-	// bounds part the values into buckets of equal size.
-	bounds []types.Value
+// Writes counts changes to the rows of a table.
+type Writes struct {
+	// Rows is the rows inserted, updated or deleted, and Growth those inserted less those deleted.
+	Rows, Growth int64
 }
 
-// Below estimates the share of rows whose value is less than v, which has the column's key form.
-func (c *Column) Below(v types.Value) float64 {
-	i, _ := slices.BinarySearchFunc(c.bounds, v, c.typ.Compare)
-	switch i {
-	case 0:
-		return 0
-	case len(c.bounds):
-		return 1 - c.Nulls
-	}
-	within := 0.5
-	if c.typ.Layout() == types.LayoutInt {
-		low, high := float64(c.bounds[i-1].Int()), float64(c.bounds[i].Int())
-		within = (float64(v.Int()) - low) / max(high-low, 1)
-	}
-	return (float64(i-1) + within) / float64(len(c.bounds)-1) * (1 - c.Nulls)
+func (w Writes) plus(v Writes) Writes  { return Writes{w.Rows + v.Rows, w.Growth + v.Growth} }
+func (w Writes) minus(v Writes) Writes { return Writes{w.Rows - v.Rows, w.Growth - v.Growth} }
+
+// minWrites is the fewest changed rows that are worth a new sample, or storing their count.
+const minWrites = 200
+
+// resizedBy reports whether writes make the table larger or smaller by half.
+func (t *Table) resizedBy(w Writes) bool {
+	return math.Abs(float64(w.Growth)) > max(t.Rows/2, minWrites)
 }
 
-// Passing estimates the share of rows whose value passes a test, which NULL does not.
-func (c *Column) Passing(test func(types.Value) bool) float64 {
-	passed := 0.5 // a test that no sampled value passes is rare, but not impossible
-	for _, v := range c.bounds {
-		if test(v) {
-			passed++
-		}
-	}
-	return passed / float64(len(c.bounds)+1) * (1 - c.Nulls)
-}
-
-// Equal estimates the share of rows whose value is v. A common value is one
-// that spans buckets.
-func (c *Column) Equal(v types.Value) float64 {
-	first, _ := slices.BinarySearchFunc(c.bounds, v, c.typ.Compare)
-	spanned := 0
-	for first+spanned < len(c.bounds) && c.typ.Compare(c.bounds[first+spanned], v) == 0 {
-		spanned++
-	}
-	if spanned > 1 {
-		return float64(spanned) / float64(len(c.bounds)) * (1 - c.Nulls)
-	}
-	return (1 - c.Nulls) / max(c.Distinct, 1)
-}
+// reshapedBy reports whether writes reach enough rows to change the spread of values.
+func (t *Table) reshapedBy(w Writes) bool { return float64(w.Rows) > t.Rows/5+minWrites }

@@ -10,6 +10,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/internal/stats"
 )
 
 // each runs a plan to its end.
@@ -116,7 +117,7 @@ func (s Session) load(in *run.Inputs, step change.Load) (count int64, err error)
 		})
 	})
 	if err == nil {
-		in.Session.Resized(step.Table.Relation, count)
+		in.Session.Changed(step.Table.Relation, stats.Writes{Rows: count, Growth: count})
 	}
 	return count, err
 }

@@ -129,8 +129,8 @@ func (t *table) acquire() {
 func (t *table) release() {
 	t.inUse, t.locks, t.written = false, 0, nil
 	t.engine.ctx.Writing.Remove(t.OID)
-	if t.writer != nil && t.writer.Growth() != 0 {
-		t.engine.ctx.Session.Resized(t.Relation, t.writer.Growth())
+	if t.writer != nil && t.writer.Writes().Rows > 0 {
+		t.engine.ctx.Session.Changed(t.Relation, t.writer.Writes())
 	}
 	if t.kept != nil {
 		t.kept.Reset()
