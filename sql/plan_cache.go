@@ -80,17 +80,22 @@ func (pc *planCache) put(shape string, entry *shapeEntry) {
 	pc.weight += added * (len(shape) + planWeight)
 }
 
-func (e *shapeEntry) find(v view, literals []lexer.Literal) *compiled {
+// find returns a plan of e, which may be nil, for the present view, and appends the values of the literals that it lifts.
+func (s *session) find(e *shapeEntry, literals []lexer.Literal, values []types.Value) (*compiled, []types.Value) {
 	if e == nil {
-		return nil
+		return nil, nil
 	}
 	differs := func(k keptLiteral) bool { return literals[k.index].Text != k.text }
 	for _, candidate := range e.variants {
-		if candidate.view == v && !slices.ContainsFunc(candidate.kept, differs) && !candidate.outdated() {
-			return candidate.compiled
+		if candidate.view != s.scope.view || slices.ContainsFunc(candidate.kept, differs) || candidate.outdated() {
+			continue
+		}
+		// Of a literal that cannot be read, the planner will say what is wrong, and where.
+		if lifted, err := s.liftedValues(values, candidate.compiled, literals); err == nil && candidate.Query.Suits(lifted) {
+			return candidate.compiled, lifted
 		}
 	}
-	return nil
+	return nil, nil
 }
 
 // with returns the entry, which may be nil, with a plan made for the given literals.
@@ -147,13 +152,12 @@ func (s *session) recall(st *statement, text string, inputs tree.Inputs) bool {
 		*st = statement{kind: sessionStatement, parsed: *entry.parsed, inputs: inputs, lifted: st.lifted[:0]}
 		return true
 	}
-	c := entry.find(s.scope.view, s.literals)
-	if c == nil || s.txn.failed || s.past.active() || !s.cachesPlans() {
+	if s.txn.failed || s.past.active() || !s.cachesPlans() {
 		return false
 	}
-	lifted, err := s.liftedValues(st.lifted[:0], c, s.literals)
-	if err != nil {
-		return false // the planner will say what is wrong, and where
+	c, lifted := s.find(entry, s.literals, st.lifted[:0])
+	if c == nil {
+		return false
 	}
 	*st = statement{
 		kind: plannedStatement, parsed: parser.Statement{Text: text, Source: text}, inputs: tree.Inputs{Params: c.Params},
@@ -190,10 +194,8 @@ func (s *session) findOrPlan(st *statement) (*compiled, []types.Value, error) {
 	}
 	cache := s.currentScope().plans
 	entry := cache.get(s.shape)
-	if c := entry.find(s.scope.view, literals); c != nil {
-		if lifted, err := s.liftedValues(nil, c, literals); err == nil {
-			return c, lifted, nil
-		}
+	if c, lifted := s.find(entry, literals, nil); c != nil {
+		return c, lifted, nil
 	}
 	c, err := s.plan(st, literals)
 	if err != nil || c.Query == nil {

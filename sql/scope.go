@@ -21,9 +21,9 @@ import (
 type view struct {
 	catalog catalog.ID
 	// The database's owner has the rights of pg_database_owner, and followers share a catalog.
-	role, owner               catalog.OID
+	role, owner catalog.OID
 	// plannedFor is the follower whose statistics the plan rests on, if any.
-	plannedFor catalog.OID
+	plannedFor                catalog.OID
 	searchPath, disabledRules string
 	// These decide what a literal date or time means, and a plan may hold its value.
 	timeZone      string

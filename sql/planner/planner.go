@@ -6,6 +6,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/parser"
 	"github.com/sqld/sqld/sql/planner/internal/bind"
+	"github.com/sqld/sqld/sql/planner/internal/inline"
 	"github.com/sqld/sqld/sql/planner/internal/optimize"
 )
 
@@ -28,15 +29,17 @@ func Plan(s parser.Statement, o planning.Options) (*planning.Result, error) {
 	if q, ok := bound.(*tree.Query); ok && o.Cursor {
 		positions = addPositions(q)
 	}
+	needs := b.Needs()
+	inliner := inline.Inliner{Resolver: o.Resolver, Env: o.Env, Needs: &needs}
 	query, err := optimize.Statement(bound, optimize.Options{
-		Catalog: o.Resolver.Catalog, Env: o.Env, Evaluate: o.Evaluate, Statistics: o.Statistics,
+		Catalog: o.Resolver.Catalog, Env: o.Env, Evaluate: o.Evaluate, Statistics: o.Statistics, Bodies: inliner.Body,
 		Params: b.Params(), Literals: o.Literals, DisabledRules: o.DisabledRules,
 	})
 	if err != nil {
 		return nil, err
 	}
 	query.Transient = query.Transient || b.Transient()
-	return &planning.Result{Query: query, Params: b.Params(), Needs: b.Needs(), Positions: positions}, nil
+	return &planning.Result{Query: query, Params: b.Params(), Needs: needs, Positions: positions}, nil
 }
 
 // RuleNames returns the names of the optimizer's rules that can be switched off.

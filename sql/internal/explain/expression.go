@@ -46,6 +46,8 @@ func (d *describer) custom(e *tree.Expr) (string, bool) {
 		return d.column(op), true
 	case plan.Invariant:
 		return d.expr(e.Args[0]), true
+	case plan.Switch:
+		return "(alternatives: " + d.expr(e.Args[0]) + " or " + d.expr(e.Args[1]) + ")", true
 	case *plan.Subplan:
 		if d.subplans[op] == "" {
 			d.subplans[op], d.pending = fmt.Sprintf("SubPlan %d", len(d.subplans)+1), append(d.pending, op)

@@ -114,6 +114,9 @@ func (d *describer) describe(s *step) {
 		s.add("Join Filter", d.expr(n.On))
 	case *plan.Append:
 		s.kind = "Append"
+	case *plan.MergeAppend:
+		s.kind = "Merge Append"
+		s.add("Sort Key", list(n.Keys, d.sortKey))
 	case *plan.RecursiveUnion:
 		s.kind = "Recursive Union"
 	case *plan.SetOp:
@@ -138,8 +141,11 @@ func (d *describer) describeUnary(s *step) {
 			d.definitions[c] = d.expr(n.Exprs[i])
 		}
 	case *plan.Sort:
-		s.kind = "Sort"
+		if s.kind = "Sort"; n.Presorted > 0 {
+			s.kind = "Incremental Sort"
+		}
 		s.add("Sort Key", list(n.Keys, d.sortKey))
+		s.add("Presorted Key", list(n.Keys[:n.Presorted], d.sortKey))
 		s.add("First Rows", d.expr(n.Count))
 	case *plan.Limit:
 		s.kind = "Limit"

@@ -68,6 +68,13 @@ func (n *Combine) Inputs() []Node { return n.Parts }
 // Append yields the rows of each part in turn.
 type Append struct{ Combine }
 
+// MergeAppend yields the rows of parts that are each sorted by Keys, in that order.
+type MergeAppend struct {
+	Combine
+	// Keys are of Columns.
+	Keys []SortKey
+}
+
 // SetOp is the INTERSECT or EXCEPT of two parts.
 type SetOp struct {
 	Combine

@@ -43,6 +43,7 @@ type Statement struct {
 	Transient bool
 	// Statistics are those that the plan rests on.
 	Statistics []*stats.Table
+	Premises   []Premise
 }
 
 // Outdated reports whether a table has changed so much that another plan may be better.
@@ -88,3 +89,10 @@ type Invariant struct{}
 
 // IsOp implements tree.Op.
 func (Invariant) IsOp() {}
+
+// Switch is the Op whose two Args have the same value. In each run it computes
+// the first After times, and from then on the second.
+type Switch struct{ After int }
+
+// IsOp implements tree.Op.
+func (Switch) IsOp() {}

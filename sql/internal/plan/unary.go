@@ -54,7 +54,13 @@ type Sort struct {
 	// Count and Offset are those of a Limit above, if there is one: no more rows
 	// than their sum will be read. Either may be nil or NULL.
 	Count, Offset *tree.Expr
+	// Presorted is the number of Keys by which Input is sorted already. With
+	// any, rows are sorted as they are asked for, and there is no Count.
+	Presorted int
 }
+
+// MinSortBatch is the fewest rows that a Sort of presorted rows takes at a time.
+const MinSortBatch = 32
 
 // Limit skips Offset rows and yields Count. Either may be nil or NULL. It reads
 // no more rows than it needs, since reading one may lock it or have effects.
@@ -114,4 +120,41 @@ func (n *Window) Outputs() []*tree.Column {
 		columns = append(columns, c.Column)
 	}
 	return columns
+}
+
+// Reach is how far beyond a row its partition must be read to compute the calls.
+type Reach uint8
+
+// The reaches, from the shortest.
+const (
+	ToRow Reach = iota
+	ToPeers
+	ToEnd
+)
+
+// Reach returns the longest that a call has.
+func (n *Window) Reach() (reach Reach) {
+	for _, c := range n.Calls {
+		reach = max(reach, reachOf(c, n.Frame))
+	}
+	return reach
+}
+
+func reachOf(c *tree.WindowCall, frame tree.Frame) Reach {
+	switch name := c.Func.Name; {
+	case c.Func.Body.Window == nil || name == "first_value" || name == "last_value" || name == "nth_value":
+	case name == "row_number" || name == "lag" && len(c.Args) == 1:
+		return ToRow
+	case name == "rank" || name == "dense_rank":
+		return ToPeers
+	default:
+		return ToEnd
+	}
+	switch {
+	case frame.Start.Kind == tree.Following || frame.End.Kind == tree.Following || frame.End.Kind == tree.Unbounded || frame.End.InRange != nil:
+		return ToEnd
+	case frame.Mode == tree.FrameRows && frame.Exclude <= tree.ExcludeCurrentRow:
+		return ToRow
+	}
+	return ToPeers
 }

@@ -10,9 +10,9 @@ import (
 	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
-	"github.com/sqld/sqld/sql/internal/stats"
 )
 
 // Writer locks and writes the rows of one table, with their index entries. A
@@ -29,7 +29,7 @@ type Writer struct {
 	txn      *kv.Txn
 	old, new record
 	data     []byte
-	writes stats.Writes
+	writes   stats.Writes
 }
 
 // boundIndex is an index that is clustered or has entries.

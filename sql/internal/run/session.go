@@ -7,9 +7,9 @@ import (
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/rowstore"
+	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
-	"github.com/sqld/sqld/sql/internal/stats"
 )
 
 // Session is what the executor needs of the session that runs it.

@@ -141,6 +141,10 @@ func sameOp(a, b Op) bool {
 		b, ok := b.(Call)
 		return ok && a.Func.OID == b.Func.OID && a.Spread == b.Spread
 	}
+	if a, ok := a.(Cast); ok && a.Method != Fit { // only a Fit does more when it is explicit
+		b, ok := b.(Cast)
+		return ok && a.Method == b.Method
+	}
 	return a == b
 }
 

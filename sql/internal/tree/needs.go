@@ -1,6 +1,8 @@
 package tree
 
 import (
+	"slices"
+
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -38,6 +40,18 @@ type Access struct {
 	Privilege catalog.Privileges
 	// Columns are those of a relation that it is used on; see catalog.Rights.HasOnColumns.
 	Columns []int
+}
+
+// Add adds other needs.
+func (n *Needs) Add(other Needs) {
+	n.Access = append(n.Access, other.Access...)
+	for _, lock := range other.Locks {
+		if i := slices.IndexFunc(n.Locks, func(l TableLock) bool { return l.Relation.OID == lock.Relation.OID }); i >= 0 {
+			n.Locks[i].Mode = max(n.Locks[i].Mode, lock.Mode)
+		} else {
+			n.Locks = append(n.Locks, lock)
+		}
+	}
 }
 
 // Check returns the error for the first privilege that is missing.

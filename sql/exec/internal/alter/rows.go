@@ -8,9 +8,9 @@ import (
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/run"
+	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
-	"github.com/sqld/sqld/sql/internal/stats"
 )
 
 // each runs a plan to its end.

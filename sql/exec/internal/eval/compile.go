@@ -201,6 +201,8 @@ func (c compiler) compound(e *tree.Expr) Expr {
 		return c.subscript(e, op)
 	case plan.Invariant:
 		return c.OncePerRun(c.expr(e.Args[0]))
+	case plan.Switch:
+		return c.switching(e, op)
 	case *plan.Subplan:
 		if c.subplans != nil {
 			return c.subplans(c.Scope, e, c.layout)
@@ -254,4 +256,20 @@ func (c compiler) cast(e *tree.Expr, op tree.Cast) Expr {
 		}
 	}
 	return c.strict(e.Args[0], func(v types.Value) (types.Value, error) { return relabelRow(v, to) })
+}
+
+func (c compiler) switching(e *tree.Expr, op plan.Switch) Expr {
+	ctx, early, late := c.ctx, c.expr(e.Args[0]), c.expr(e.Args[1])
+	var counted uint64
+	left := 0
+	return func(row run.Row) (types.Value, error) {
+		if counted != ctx.Run {
+			counted, left = ctx.Run, op.After
+		}
+		if left == 0 {
+			return late(row)
+		}
+		left--
+		return early(row)
+	}
 }

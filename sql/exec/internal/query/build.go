@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sqld/sqld/sql/exec/internal/eval"
+	"github.com/sqld/sqld/sql/exec/internal/sorting"
 	"github.com/sqld/sqld/sql/exec/internal/window"
 	"github.com/sqld/sqld/sql/exec/internal/write"
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -130,6 +131,8 @@ func (t *Tree) operator(s *eval.Scope, node plan.Node) run.Operator {
 		return t.apply(s, n)
 	case *plan.Append:
 		return &concatenation{parts: t.buildAll(s, n.Parts, slices.Contains(n.Parts, t.drained))}
+	case *plan.MergeAppend:
+		return &mergeAppend{sorting.Merger{Order: sorting.By(n.Keys, n.Columns)}, t.buildAll(s, n.Parts, false)}
 	case *plan.SetOp:
 		return newSetOp(s, n, t.buildAll(s, n.Parts, true))
 	case *plan.RecursiveUnion:

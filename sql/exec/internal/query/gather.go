@@ -167,6 +167,9 @@ func (t *Tree) aggregate(s *eval.Scope, n *plan.Aggregate) run.Operator {
 
 // sort builds n so that, if few rows are wanted, each worker drops the others of its parts.
 func (t *Tree) sort(s *eval.Scope, n *plan.Sort) run.Operator {
+	if n.Presorted > 0 {
+		return newIncrementalSort(t.ctx, n, t.build(s, n.Input))
+	}
 	p := t.pipelineOf(n.Input)
 	if p == nil || n.Count == nil || !p.admit(n.Count, n.Offset) || n.Count.Contains(isColumn) || n.Offset.Contains(isColumn) {
 		return newSort(s, n, t.buildDrained(s, n.Input))

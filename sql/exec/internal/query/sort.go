@@ -40,3 +40,51 @@ func (s *sort) Close() {
 	s.Sorter.Close()
 	s.input.Close()
 }
+
+// incrementalSort sorts batches that end where the keys that are in order already change.
+type incrementalSort struct {
+	*sorting.Sorter
+	input     run.Operator
+	presorted sorting.Order
+	// ahead is the first row of the next batch, if there is one, and last the row before it.
+	ahead, last run.Row
+	hasAhead    bool
+}
+
+func newIncrementalSort(ctx *run.Context, n *plan.Sort, input run.Operator) *incrementalSort {
+	layout := n.Outputs()
+	order := sorting.By(n.Keys, layout)
+	return &incrementalSort{Sorter: sorting.New(ctx, tree.Types(layout), order), input: input, presorted: order[:n.Presorted], last: make(run.Row, len(layout))}
+}
+
+func (s *incrementalSort) Open() (err error) {
+	s.Start(sorting.All)
+	s.ahead, s.hasAhead, err = first(s.input)
+	return err
+}
+
+func (s *incrementalSort) Next() (run.Row, bool, error) {
+	row, ok, err := s.Sorter.Next()
+	if ok || err != nil || !s.hasAhead {
+		return row, ok, err
+	}
+	s.Start(sorting.All)
+	for count := 0; s.hasAhead && (count < plan.MinSortBatch || s.presorted.Compare(s.ahead, s.last) == 0); count++ {
+		copy(s.last, s.ahead)
+		if err = s.Add(s.ahead); err == nil {
+			s.ahead, s.hasAhead, err = s.input.Next()
+		}
+		if err != nil {
+			return nil, false, err
+		}
+	}
+	if err := s.Sort(); err != nil {
+		return nil, false, err
+	}
+	return s.Sorter.Next()
+}
+
+func (s *incrementalSort) Close() {
+	s.Sorter.Close()
+	s.input.Close()
+}

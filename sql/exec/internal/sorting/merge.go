@@ -1,119 +1,86 @@
 package sorting
 
 import (
-	"cmp"
-	"container/heap"
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/run"
-	"github.com/sqld/sqld/sql/internal/spool"
 )
 
-// fanIn bounds the runs of one level, and so the files that a sort holds open.
-const fanIn = 32
-
-// sortedRun is sorted rows on disk. Its level counts the merges behind it.
-type sortedRun struct {
-	rows  *spool.Buffer
-	level int
-}
-
-func closeRuns(runs []*sortedRun) {
-	for _, r := range runs {
-		r.rows.Reset()
-	}
-}
-
-// spill moves the rows in memory to a run.
-func (s *Sorter) spill() error {
-	s.keys.sort()
-	err := s.writeRun(0, s.nextInMemory)
-	s.rows.Reset()
-	s.keys.reset()
-	s.position = 0
-	for err == nil && len(s.runs) >= fanIn && s.runs[len(s.runs)-fanIn].level == s.runs[len(s.runs)-1].level {
-		err = s.mergeLast()
-	}
-	return err
-}
-
-// mergeLast replaces the newest runs with one.
-func (s *Sorter) mergeLast() error {
-	last := slices.Clone(s.runs[len(s.runs)-fanIn:])
-	s.runs = s.runs[:len(s.runs)-fanIn]
-	defer closeRuns(last)
-	m, err := newMerger(s.order, last)
-	if err != nil {
-		return err
-	}
-	return s.writeRun(last[0].level+1, m.next)
-}
-
-func (s *Sorter) writeRun(level int, next func() (run.Row, bool, error)) error {
-	rows := spool.New(s.columns, spool.Limits{Create: s.ctx.Spill.Create})
-	s.runs = append(s.runs, &sortedRun{rows, level})
-	for {
-		row, ok, err := next()
-		if !ok || err != nil {
-			return err
-		}
-		if err := cmp.Or(rows.Append(row), s.ctx.Tick()); err != nil {
-			return err
-		}
-	}
-}
-
-// merger is a heap of the runs that have rows left. Of equal rows, that of the
-// earlier run comes first, which keeps the sort stable.
-type merger struct {
-	order Order
-	heads []*head
+// Merger yields, in order, the rows of operators that are each in that order. Of
+// equal rows, that of the earlier operator comes first.
+type Merger struct {
+	Order Order
+	// heap has the inputs that have rows left.
+	heap []head
+	// taken says that the row of the first has been yielded.
+	taken bool
 }
 
 type head struct {
-	rows           *spool.Buffer
-	rank, position int
-	row            run.Row
+	input run.Operator
+	rank  int
+	row   run.Row
 }
 
-func newMerger(order Order, runs []*sortedRun) (*merger, error) {
-	m := &merger{order: order}
-	for rank, r := range runs {
-		if r.rows.Len() > 0 {
-			row, err := r.rows.Row(0)
-			if err != nil {
-				return nil, err
-			}
-			heap.Push(m, &head{rows: r.rows, rank: rank, row: row})
+// Start opens the inputs.
+func (m *Merger) Start(inputs []run.Operator) error {
+	m.Stop()
+	for rank, input := range inputs {
+		if err := input.Open(); err != nil {
+			return err
+		}
+		switch row, ok, err := input.Next(); {
+		case err != nil:
+			return err
+		case ok:
+			m.heap = append(m.heap, head{input, rank, row})
 		}
 	}
-	return m, nil
+	slices.SortStableFunc(m.heap, func(a, b head) int { return m.Order.Compare(a.row, b.row) })
+	return nil
 }
 
-func (m *merger) next() (row run.Row, ok bool, err error) {
-	if len(m.heads) == 0 {
+// Stop lets go of the inputs, which it does not close.
+func (m *Merger) Stop() {
+	clear(m.heap)
+	m.heap, m.taken = m.heap[:0], false
+}
+
+// Next is that of a run.Operator.
+func (m *Merger) Next() (run.Row, bool, error) {
+	if m.taken {
+		row, ok, err := m.heap[0].input.Next()
+		if err != nil {
+			return nil, false, err
+		}
+		if m.heap[0].row = row; !ok {
+			last := len(m.heap) - 1
+			m.heap[0], m.heap[last] = m.heap[last], head{}
+			m.heap = m.heap[:last]
+		}
+		m.sink()
+	}
+	if m.taken = len(m.heap) > 0; !m.taken {
 		return nil, false, nil
 	}
-	h := m.heads[0]
-	row = h.row
-	if h.position++; h.position == h.rows.Len() {
-		heap.Pop(m)
-	} else if h.row, err = h.rows.Row(h.position); err == nil {
-		heap.Fix(m, 0)
+	return m.heap[0].row, true, nil
+}
+
+// sink moves the first head down to its place.
+func (m *Merger) sink() {
+	for at, child := 0, 1; child < len(m.heap); at, child = child, 2*child+1 {
+		if child+1 < len(m.heap) && m.before(child+1, child) {
+			child++
+		}
+		if m.before(at, child) {
+			return
+		}
+		m.heap[at], m.heap[child] = m.heap[child], m.heap[at]
 	}
-	return row, true, err
 }
 
-func (m *merger) Len() int      { return len(m.heads) }
-func (m *merger) Swap(i, j int) { m.heads[i], m.heads[j] = m.heads[j], m.heads[i] }
-func (m *merger) Push(h any)    { m.heads = append(m.heads, h.(*head)) }
-
-func (m *merger) Less(i, j int) bool {
-	a, b := m.heads[i], m.heads[j]
-	return cmp.Or(m.order.Compare(a.row, b.row), a.rank-b.rank) < 0
-}
-
-func (m *merger) Pop() any {
-	m.heads = m.heads[:len(m.heads)-1]
-	return nil
+func (m *Merger) before(i, j int) bool {
+	a, b := &m.heap[i], &m.heap[j]
+	order := m.Order.Compare(a.row, b.row)
+	return order < 0 || order == 0 && a.rank < b.rank
 }

@@ -32,7 +32,7 @@ type Sorter struct {
 	cutoff []types.Value
 
 	runs   []*sortedRun
-	merger *merger
+	merger *Merger
 }
 
 // New returns a sorter of rows with those columns.
@@ -103,7 +103,7 @@ func (s *Sorter) Sort() (err error) {
 		return nil
 	}
 	if err = s.spill(); err == nil {
-		s.merger, err = newMerger(s.order, s.runs)
+		s.merger, err = s.merge(s.runs)
 	}
 	return err
 }
@@ -114,7 +114,7 @@ func (s *Sorter) Next() (run.Row, bool, error) {
 		return nil, false, err
 	}
 	if s.merger != nil {
-		return s.merger.next()
+		return s.merger.Next()
 	}
 	return s.nextInMemory()
 }

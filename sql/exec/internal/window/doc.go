@@ -1,7 +1,7 @@
 // Package window runs plan.Window.
 //
-// It buffers one partition at a time, each row with the arguments of every call
-// after it, and notes where each group of peers starts. The frame of the
+// It buffers one partition at a time, as far as the calls reach, each row with
+// their arguments after it, and notes where each group of peers starts. The frame of the
 // current row is a range of rows less an excluded range, of which the current
 // row itself may stay:
 //

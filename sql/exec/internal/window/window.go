@@ -18,6 +18,9 @@ type operator struct {
 	calls       []*call
 	width       int
 	partition   partition
+	// reach says how much of a partition must be there for a row to be computed, and whole that all is.
+	reach plan.Reach
+	whole bool
 
 	// ahead is the first row of the next partition, if there is one.
 	ahead    run.Row
@@ -42,7 +45,7 @@ func New(s *eval.Scope, n *plan.Window, input run.Operator) run.Operator {
 	layout := n.Input.Outputs()
 	w := &operator{
 		ctx: s.Context(), input: input, partitionBy: sorting.Ascending(n.PartitionBy, layout),
-		width: len(layout), out: make(run.Row, len(layout)+len(n.Calls)),
+		reach: n.Reach(), width: len(layout), out: make(run.Row, len(layout)+len(n.Calls)),
 	}
 	columns := tree.Types(layout)
 	for _, def := range n.Calls {
@@ -66,6 +69,7 @@ func New(s *eval.Scope, n *plan.Window, input run.Operator) run.Operator {
 
 func (w *operator) Open() (err error) {
 	w.partition.reset()
+	w.whole = true
 	if err = w.partition.frame.open(); err == nil {
 		err = w.input.Open()
 	}
@@ -107,15 +111,29 @@ func (w *operator) Next() (run.Row, bool, error) {
 	return w.out, true, w.ctx.Tick()
 }
 
-// load buffers the next partition.
+// minBatch is the fewest rows that load adds to a partition which has more.
+const minBatch = 16
+
+// load starts the next partition, or doubles the present one. It ends with a group of peers, if they matter.
 func (w *operator) load() (err error) {
 	p := &w.partition
-	p.reset()
-	for _, c := range w.calls {
-		c.state = nil
+	if w.whole {
+		p.reset()
+		for _, c := range w.calls {
+			c.state = nil
+		}
+	} else {
+		p.groups = p.groups[:len(p.groups)-1]
 	}
-	for w.hasAhead && (p.Len() == 0 || w.partitionBy.Compare(w.ahead, w.previous) == 0) {
-		if p.Len() == 0 || p.order.Compare(w.ahead, w.previous) != 0 {
+	start := p.Len()
+	enough := max(2*start, minBatch)
+	for w.whole = true; w.hasAhead && (p.Len() == 0 || w.partitionBy.Compare(w.ahead, w.previous) == 0); {
+		newGroup := p.Len() == start || w.reach != plan.ToRow && p.order.Compare(w.ahead, w.previous) != 0
+		if p.Len() >= enough && (w.reach == plan.ToRow || w.reach == plan.ToPeers && newGroup) {
+			w.whole = false
+			break
+		}
+		if newGroup {
 			p.groups = append(p.groups, p.Len())
 		}
 		if err := w.extend(w.ahead); err != nil {

@@ -1,14 +1,14 @@
 package pgcatalog
 
 import (
-	"math"
 	"cmp"
+	"math"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/sysview/describe"
 	. "github.com/sqld/sqld/sql/internal/sysview/virtual"
 	"github.com/sqld/sqld/sql/internal/types"
-	"github.com/sqld/sqld/sql/internal/stats"
 )
 
 func init() {

@@ -30,6 +30,13 @@ type literals struct {
 // Location, and that its text may not mean again.
 func (b *Binder) Transient() bool { return b.literals.transient }
 
+// Unplace takes the Location from each constant, for a statement that becomes part of another text's.
+func (b *Binder) Unplace() {
+	for _, e := range b.literals.placed {
+		e.Op.(*tree.Const).Location = nowhere
+	}
+}
+
 // pin records that binding depended on the value of the literal at a location.
 func (l *literals) pin(location int32) {
 	if l.pinned == nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
 )
 
 const (
@@ -85,7 +86,22 @@ func (c *Context) setSize(e *tree.Expr) float64 {
 	if len(e.Args) == 1 && e.Args[0].Type.IsArray() {
 		return c.ListLength(e.Args[0])
 	}
+	if call.Func.Name == "generate_series" && call.Func.Body.Set != nil {
+		return c.seriesLength(e)
+	}
 	return unknownSetRows
+}
+
+func (c *Context) seriesLength(e *tree.Expr) float64 {
+	bounds := [3]float64{0, 0, 1}
+	for i, arg := range e.Args {
+		v, ok := c.guess(arg)
+		if !ok || v.IsNull() || !arg.Type.Is(types.Int4) && !arg.Type.Is(types.Int8) {
+			return unknownSetRows
+		}
+		bounds[i] = float64(v.Int())
+	}
+	return (bounds[1]-bounds[0])/cmp.Or(bounds[2], 1) + 1
 }
 
 func (c *Context) joinRows(j *Join, left, right *Node) float64 {
@@ -97,11 +113,22 @@ func (c *Context) joinRows(j *Join, left, right *Node) float64 {
 	case tree.Full:
 		return max(l*matches, l, r)
 	case tree.Semi:
-		return l * min(matches, 1)
+		return l * c.matched(j, left, right, matches)
 	case tree.Anti:
-		return l * max(1-matches, unknownShare)
+		return l * max(1-c.matched(j, left, right, matches), unknownShare)
 	}
 	return l * matches
+}
+
+// matched estimates the share of left rows that have a match, given how many each has on average.
+func (c *Context) matched(j *Join, left, right *Node, matches float64) float64 {
+	share := min(matches, 1)
+	for _, test := range j.On {
+		if l, r, ok := Equated(test, left.Columns, right.Columns); ok && !c.implied[test] && c.ColumnStatistics(l) != nil && c.ColumnStatistics(r) != nil {
+			share = min(share, c.distinct(r)/min(c.distinct(l), c.Rows(left)))
+		}
+	}
+	return share
 }
 
 // joinSetRows joins in the greedy order, so that no partial product overflows.
@@ -109,10 +136,8 @@ func (c *Context) joinSetRows(s *JoinSet) float64 {
 	r := s.Region
 	last := c.Last(r, s.Members)
 	rows := c.Rows(r.Subset(s.Members&^last)) * c.Rows(r.Subset(last))
-	for i, needs := range r.needs {
-		if needs&^s.Members == 0 && needs&last != 0 {
-			rows *= c.joinSelectivities(r)[i]
-		}
+	for _, i := range c.links(r, s.Members&^last, last) {
+		rows *= c.joinSelectivities(r)[i]
 	}
 	return rows
 }

@@ -14,6 +14,7 @@ type Context struct {
 	Catalog    *catalog.Catalog
 	Evaluate   func(*tree.Expr) (types.Value, error)
 	Statistics func(*catalog.Relation) *stats.Table
+	Bodies     Bodies
 	Disabled   []string
 	// Lifting says that literals which are not pinned will become parameters.
 	Lifting bool
@@ -24,9 +25,13 @@ type Context struct {
 	// Documents has the tables that have a key_per_field column.
 	Documents []*tree.Table
 
-	pinned map[int32]bool
+	// expanding has the functions whose bodies are being inlined.
+	expanding []types.OID
+	pinned    map[int32]bool
 	// computed has the outcome of each constant expression that was not replaced by its value.
 	computed map[*tree.Expr]outcome
+	// guesses has that of each one that was computed for an estimate alone.
+	guesses map[*tree.Expr]outcome
 	// implied has the tests that follow from others beside them.
 	implied map[*tree.Expr]bool
 	// origins leads from a column to the one that it copies.

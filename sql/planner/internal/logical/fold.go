@@ -52,7 +52,7 @@ func (c *Context) Fold(e *tree.Expr) *tree.Expr {
 			return tree.NewConst(e.Type, types.Null)
 		}
 		if op.Func.Body.Scalar == nil {
-			return e
+			return c.inline(e)
 		}
 	}
 	return c.compute(e)

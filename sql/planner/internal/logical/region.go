@@ -32,7 +32,9 @@ type Region struct {
 	Tests  []*tree.Expr
 
 	// needs has the inputs that each test reads, which are at least two.
-	needs         []Members
+	needs []Members
+	// classes has the same number for the tests that equate the columns of one class.
+	classes       []int
 	selectivities []float64
 	subsets       map[Members]*Node
 	order         []int
@@ -62,7 +64,7 @@ func (s *JoinSet) IsWhole() bool { return s.Members.Len() == len(s.Region.Inputs
 
 // NewRegion returns the inner join of inputs.
 func NewRegion(inputs []*Node, tests []*tree.Expr) *Node {
-	r := &Region{Inputs: inputs, Tests: tests, subsets: map[Members]*Node{}}
+	r := &Region{Inputs: inputs, Tests: tests, classes: numberClasses(inputs, tests), subsets: map[Members]*Node{}}
 	r.needs = Map(tests, func(test *tree.Expr) Members { return MembersRead(inputs, Reads(test)) })
 	return r.Subset(1<<len(inputs) - 1)
 }
@@ -100,10 +102,8 @@ func (r *Region) Subset(m Members) *Node {
 // SplitRegion returns the join of two sets of inputs, in that order.
 func (c *Context) SplitRegion(r *Region, left, right Members) *Node {
 	join := &Join{Kind: tree.Inner}
-	for i, needs := range r.needs {
-		if needs&^(left|right) == 0 && needs&left != 0 && needs&right != 0 {
-			join.On = append(join.On, r.Tests[i])
-		}
+	for _, i := range c.links(r, left, right) {
+		join.On = append(join.On, r.Tests[i])
 	}
 	return c.Alternative(r.Subset(left|right), join, r.Subset(left), r.Subset(right))
 }
@@ -148,10 +148,8 @@ func (c *Context) Last(r *Region, m Members) Members {
 		best, bestGrowth, bestLinked := -1, 0.0, false
 		for i := range (^joined & (1<<len(r.Inputs) - 1)).All() {
 			growth, linked := c.Rows(r.Inputs[i]), false
-			for j, needs := range r.needs {
-				if needs&^joined == 1<<i {
-					growth, linked = growth*c.joinSelectivities(r)[j], true
-				}
+			for _, j := range c.links(r, joined, 1<<i) {
+				growth, linked = growth*c.joinSelectivities(r)[j], true
 			}
 			if best < 0 || linked && !bestLinked || linked == bestLinked && growth < bestGrowth {
 				best, bestGrowth, bestLinked = i, growth, linked

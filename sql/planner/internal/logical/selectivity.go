@@ -1,6 +1,7 @@
 package logical
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
@@ -50,7 +51,7 @@ func (c *Context) Selectivity(columns Columns, tests ...*tree.Expr) float64 {
 		case i < 0:
 			ends = append(ends, this)
 		case known && ends[i].known:
-			ends[i].share = max(ends[i].share+own-1, 1/c.distinct(cmp.Left))
+			ends[i].share = max(ends[i].share+own-c.present(cmp.Left), min(ends[i].share, own, 1/c.distinct(cmp.Left)))
 		default:
 			ends[i].share = narrowShare / 2
 		}
@@ -102,7 +103,7 @@ func (c *Context) try(test *tree.Expr) (share float64, tried bool) {
 	if len(read) != 1 || c.Evaluate == nil || IsVolatile(test) || test.Contains(isForeign) {
 		return 0, false
 	}
-	s := c.column(read[0].Ref())
+	s := c.ColumnStatistics(read[0].Ref())
 	if t, _ := c.stored(read[0].Ref()); s == nil || c.TableRows(t.Relation) < minTried {
 		return 0, false
 	}
@@ -145,7 +146,7 @@ func (c *Context) selectivity(columns Columns, test *tree.Expr) (float64, bool) 
 		return max(1-c.Selectivity(columns, test.Args[0]), narrowShare), false
 	case tree.IsNull:
 		nulls := narrowShare
-		if s := c.column(test.Args[0]); s != nil {
+		if s := c.ColumnStatistics(test.Args[0]); s != nil {
 			nulls = s.Nulls
 		}
 		if op.Negated {
@@ -154,7 +155,7 @@ func (c *Context) selectivity(columns Columns, test *tree.Expr) (float64, bool) 
 		return nulls, false
 	case tree.Quantified:
 		if !op.All && op.Operator.Comparison == fn.Equal {
-			return min(c.ListLength(test.Args[1])/c.distinct(test.Args[0]), 1), false
+			return c.listed(test), false
 		}
 	case tree.Call:
 		if cmp, ok := oriented(columns, test); ok {
@@ -164,7 +165,7 @@ func (c *Context) selectivity(columns Columns, test *tree.Expr) (float64, bool) 
 			return c.comparedWithConstant(cmp)
 		}
 		if both := Compared(test); both != nil && both[0].Kind == fn.Equal {
-			return 1 / max(c.distinct(test.Args[0]), c.distinct(test.Args[1])), false
+			return c.joined(test.Args[0], test.Args[1]), false
 		}
 	}
 	if share, tried := c.try(test); tried {
@@ -173,33 +174,86 @@ func (c *Context) selectivity(columns Columns, test *tree.Expr) (float64, bool) 
 	return unknownShare, false
 }
 
-// tryComputed is try for an inequality of a computed value, which has no histogram of its own.
+// present estimates the share of rows in which e is not NULL.
+func (c *Context) present(e *tree.Expr) float64 {
+	if s := c.ColumnStatistics(e); s != nil {
+		return 1 - s.Nulls
+	}
+	return 1
+}
+
+// joined estimates the share of pairs of rows in which two expressions are equal.
+func (c *Context) joined(a, b *tree.Expr) float64 {
+	even := c.present(a) * c.present(b) / max(c.distinct(a), c.distinct(b))
+	if s, t := c.ColumnStatistics(a), c.ColumnStatistics(b); s != nil && t != nil && len(s.Common) > 0 && len(t.Common) > 0 {
+		return max(s.Joined(t), even)
+	}
+	return max(even, 1/maxRows)
+}
+
+// listed estimates the share of rows that pass x = ANY (list).
+func (c *Context) listed(test *tree.Expr) float64 {
+	share := c.ListLength(test.Args[1]) / c.distinct(test.Args[0])
+	if s := c.ColumnStatistics(test.Args[0]); s != nil {
+		if list, ok := c.Peek(test.Args[1]); ok && !list.IsNull() && len(s.Common) > 0 {
+			share = 0
+			for _, v := range list.Array().Elems {
+				if !v.IsNull() {
+					share += s.Equal(v)
+				}
+			}
+		}
+	}
+	return min(share, 1)
+}
+
+// tryComputed is try for a comparison of a computed value, which has no statistics of its own.
 func (c *Context) tryComputed(cmp Comparison, test *tree.Expr) (float64, bool) {
-	if cmp.Kind == fn.Equal || Bare(cmp.Left).Column() != nil {
+	if Bare(cmp.Left).Column() != nil {
 		return 0, false
 	}
-	return c.try(test)
+	share, tried := c.try(test)
+	if !tried || cmp.Kind != fn.Equal || share > narrowShare {
+		return share, tried
+	}
+	// No sampled value gives this one. The computed values are somewhere between few and as many as the column's.
+	return min(share, 1/math.Sqrt(unknownDistinct*c.distinct(Reads(test)[0].Ref()))), true
+}
+
+// guess is Peek that also computes what is constant only within a statement, such as now().
+func (c *Context) guess(e *tree.Expr) (types.Value, bool) {
+	if v, ok := c.Peek(e); ok || c.Evaluate == nil || len(Reads(e)) > 0 || IsVolatile(e) || e.Contains(isForeign) {
+		return v, ok
+	}
+	o, known := c.guesses[e]
+	if !known {
+		o.value, o.err = c.Evaluate(e)
+		put(&c.guesses, e, o)
+	}
+	return o.value, o.err == nil
 }
 
 func (c *Context) comparedWithConstant(cmp Comparison) (share float64, known bool) {
-	s := c.column(cmp.Left)
-	v, constant := c.Peek(cmp.Right)
-	known = s != nil && constant && !v.IsNull()
-	equal := 1 / c.distinct(cmp.Left)
-	if known {
+	s, equal := c.ColumnStatistics(cmp.Left), c.present(cmp.Left)/c.distinct(cmp.Left)
+	var v types.Value
+	if s != nil {
+		v, known = c.guess(cmp.Right)
+	}
+	if known = known && !v.IsNull(); known {
 		equal = s.Equal(v)
 	}
-	switch {
+	switch end := (stats.End{Value: v, Inclusive: cmp.Kind.Holds(0)}); {
 	case cmp.Kind == fn.Equal:
 		return equal, known
 	case cmp.Kind == fn.NotEqual:
-		return 1 - equal, known
-	case !known:
+		return max(c.present(cmp.Left)-equal, 0), known
+	case !known || len(s.Common)+len(s.Bounds) == 0:
 		return unknownShare, false
 	case cmp.Kind.Holds(-1):
-		return s.Below(v) + equal, true
+		return s.Between(stats.End{}, end), true
+	default:
+		return s.Between(end, stats.End{}), true
 	}
-	return max(1-s.Nulls-s.Below(v), equal), true
 }
 
 // ListLength estimates the number of elements in an array.
@@ -220,7 +274,7 @@ func (c *Context) distinct(e *tree.Expr) float64 {
 		return unknownDistinct
 	}
 	r := t.Relation
-	switch s := c.column(e); {
+	switch s := c.ColumnStatistics(e); {
 	case id == tree.AttrRowID || isUnique(r, id):
 		return c.TableRows(r)
 	case r.Virtual != nil && slices.ContainsFunc(r.Virtual.Lookups, func(l catalog.Lookup) bool { return l.Column == id }):
@@ -231,8 +285,8 @@ func (c *Context) distinct(e *tree.Expr) float64 {
 	return min(unknownDistinct, c.TableRows(r))
 }
 
-// column returns the statistics of e, if there are any.
-func (c *Context) column(e *tree.Expr) *stats.Column {
+// ColumnStatistics returns the statistics of e, if there are any.
+func (c *Context) ColumnStatistics(e *tree.Expr) *stats.Column {
 	if t, id := c.stored(e); t != nil && id > 0 {
 		if s := c.table(t.Relation); s != nil {
 			return s.Column(t.Relation.Column(id))
@@ -253,4 +307,10 @@ func (c *Context) stored(e *tree.Expr) (*tree.Table, int) {
 		}
 	}
 	return nil, 0
+}
+
+// IsKey reports whether a column copies one that is part of an index's key.
+func (c *Context) IsKey(column *tree.Column) bool {
+	t, id := c.stored(column.Ref())
+	return t != nil && slices.ContainsFunc(t.Indexes, func(x *tree.Index) bool { return slices.Contains(x.KeyColumns(), id) })
 }

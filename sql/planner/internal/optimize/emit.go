@@ -75,6 +75,9 @@ func (o *optimizer) convert(e *tree.Expr) (_ *tree.Expr, invariant bool) {
 			converted.Args[i] = hold(arg)
 		}
 	}
+	if sub, ok := e.Op.(*logical.Subquery); ok && sub.Kind == tree.Exists {
+		return o.orHashed(e, converted), false
+	}
 	return converted, invariant
 }
 

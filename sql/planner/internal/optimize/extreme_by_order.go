@@ -18,8 +18,7 @@ import (
 //	                           └─ Scan(t: k IS NOT NULL)
 var extremeByOrder = transformation("ExtremeByOrder", func(o *optimizer, n *node, group *logical.Group) []*node {
 	input := n.Inputs[0]
-	scan, ok := input.Op.(*logical.Scan)
-	if !ok || len(scan.Table.Indexes) == 0 || n.Volatile || len(group.Keys) > 0 || group.Sets != nil || len(group.Aggregates) == 0 {
+	if !isIndexed(input) || n.Volatile || len(group.Keys) > 0 || group.Sets != nil || len(group.Aggregates) == 0 {
 		return nil
 	}
 	var result *node
@@ -43,3 +42,12 @@ var extremeByOrder = transformation("ExtremeByOrder", func(o *optimizer, n *node
 	}
 	return []*node{result}
 })
+
+// isIndexed reports whether n is the scan of a table that has an index, or of several such.
+func isIndexed(n *node) bool {
+	if combine, ok := n.Op.(*logical.Combine); ok && combine.IsAppend() {
+		return !slices.ContainsFunc(n.Inputs, func(input *node) bool { return !isIndexed(input) })
+	}
+	scan, ok := n.Op.(*logical.Scan)
+	return ok && len(scan.Table.Indexes) > 0
+}

@@ -20,17 +20,21 @@ func (o *optimizer) liftLiterals(options Options) {
 			o.Pin(e)
 		}
 	}
-	params := map[plan.Lifted]int{}
+	params, p := map[plan.Lifted]int{}, premises{optimizer: o, positions: map[placed]int{}}
 	for i, e := range o.literals {
-		if o.Pinned(e.Op.(*tree.Const).Location) {
+		k := e.Op.(*tree.Const)
+		if o.Pinned(k.Location) {
 			continue
 		}
 		lifted := plan.Lifted{Literal: positions[i], Type: e.Type}
 		if _, ok := params[lifted]; !ok {
 			params[lifted] = len(o.result.Params) + len(o.result.Lifted)
-			o.result.Lifted = append(o.result.Lifted, lifted)
+			o.result.Lifted, p.values = append(o.result.Lifted, lifted), append(p.values, k.Value)
 		}
-		e.Op = tree.Param{Index: params[lifted]}
+		e.Op, p.positions[placed{k.Location, e.Type.OID}] = tree.Param{Index: params[lifted]}, params[lifted]-len(o.result.Params)
+	}
+	if len(p.values) > 0 {
+		p.collect()
 	}
 	o.result.Transient = slices.ContainsFunc(o.Moments, func(location int32) bool {
 		at, found := find(options.Literals, location)

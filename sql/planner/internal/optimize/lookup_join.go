@@ -77,7 +77,9 @@ var applyJoin = essential(implementation("ApplyJoin", func(o *optimizer, n *node
 	each := everything
 	if join.Kind == tree.Semi || join.Kind == tree.Anti {
 		// How many rows pass is a poor guess, and a LIMIT that trusted it might probe them all.
-		want.share = math.Sqrt(want.share)
+		if want.share = math.Sqrt(want.share); testsGroups(right) {
+			want.share = 1
+		}
 		if len(join.On) == 0 {
 			each.share = 1 / o.Rows(right)
 		}
@@ -94,4 +96,14 @@ var applyJoin = essential(implementation("ApplyJoin", func(o *optimizer, n *node
 
 func (o *optimizer) join(kind tree.JoinKind, left, right plan.Node, on []*tree.Expr) plan.Join {
 	return plan.Join{Kind: kind, Left: left, Right: right, On: o.emitTests(on)}
+}
+
+// testsGroups reports whether n has a HAVING, of whose outcome statistics say nothing.
+func testsGroups(n *node) bool {
+	if _, ok := n.Op.(*logical.Filter); ok {
+		if _, ok := n.Inputs[0].Op.(*logical.Group); ok {
+			return true
+		}
+	}
+	return slices.ContainsFunc(n.Inputs, testsGroups)
 }

@@ -76,6 +76,7 @@ func (o *optimizer) unordered(n *node, want required) []candidate {
 		input := n.Inputs[0]
 		want.share *= o.Wanted(op.Count, op.Offset, o.Rows(input)) / o.Rows(input)
 		return unary(0, input, want, func(u plan.Unary) plan.Node {
+			o.extents = append(o.extents, op.Count, op.Offset)
 			return &plan.Limit{Unary: u, Count: o.emitOnce(op.Count), Offset: o.emitOnce(op.Offset), Ties: op.Ties}
 		})
 	case *logical.Lock:
@@ -112,12 +113,16 @@ func (o *optimizer) project(n *node, op *logical.Project, want required) []candi
 
 func (o *optimizer) hashAggregate(n *node, op *logical.Group, want required) []candidate {
 	input := n.Inputs[0]
-	cost := o.work(input, op, everything)
+	cost := o.work(input, op, everything) + o.sortedCalls(n, op)
 	if len(op.Keys) > 0 || op.Sets != nil {
 		if len(want.order) > 0 {
 			return nil
 		}
-		cost += o.Rows(input)*probeCost*float64(max(len(op.Sets), 1)) + o.Rows(n)*buildCost
+		pass := o.Rows(input) * probeCost
+		if o.sortedCalls(n, op) > 0 { // they need each group's rows together
+			pass = sortCost(o.Rows(input), o.Rows(input))
+		}
+		cost += pass*float64(max(len(op.Sets), 1)) + o.Rows(n)*buildCost
 	}
 	return unary(cost, input, everything, func(u plan.Unary) plan.Node { return o.aggregate(u, op, false) })
 }
@@ -154,7 +159,14 @@ func (o *optimizer) window(n *node, op *logical.Window, want required) []candida
 		return nil
 	}
 	input := n.Inputs[0]
-	return unary(o.work(input, op, everything)+o.Rows(n)*rowCost, input, everything.in(order), func(u plan.Unary) plan.Node {
+	// It reads whole partitions, or up to twice the rows that it yields.
+	below := required{order: order, share: min(2*want.share, 1)}
+	if reach := (&plan.Window{Frame: op.Frame, Calls: op.Calls}).Reach(); reach == plan.ToEnd {
+		below.share = min(want.share+1/o.Groups(input, op.PartitionBy), 1)
+	} else if reach == plan.ToPeers {
+		below.share = min(below.share+1/o.Groups(input, logical.KeyColumns(order)), 1)
+	}
+	return unary(o.work(input, op, below)+o.Rows(n)*below.share*rowCost, input, below, func(u plan.Unary) plan.Node {
 		w := &plan.Window{Unary: u, PartitionBy: op.PartitionBy, OrderBy: op.OrderBy, Frame: op.Frame}
 		w.Frame.Start.Offset, w.Frame.End.Offset = o.emitOnce(op.Frame.Start.Offset), o.emitOnce(op.Frame.End.Offset)
 		w.Calls = logical.Map(op.Calls, func(c *tree.WindowCall) *tree.WindowCall {
@@ -173,10 +185,7 @@ func (o *optimizer) combine(n *node, op *logical.Combine, want required) []candi
 	}
 	inputs := logical.Map(n.Inputs, func(input *node) goal { return once(input, want) })
 	return []candidate{{Cost: cost, Inputs: inputs, Build: func(in []plan.Node) plan.Node {
-		c := plan.Combine{Columns: n.Columns}
-		for i, part := range in {
-			c.Parts = append(c.Parts, positional(part, op.Parts[i]))
-		}
+		c := combined(n, op, in)
 		switch {
 		case op.Recursive != nil:
 			return &plan.RecursiveUnion{Combine: c, CTE: op.Recursive.CTE, All: op.All}
@@ -188,4 +197,12 @@ func (o *optimizer) combine(n *node, op *logical.Combine, want required) []candi
 		}
 		return &plan.Append{Combine: c}
 	}}}
+}
+
+func combined(n *node, op *logical.Combine, parts []plan.Node) plan.Combine {
+	c := plan.Combine{Columns: n.Columns}
+	for i, part := range parts {
+		c.Parts = append(c.Parts, positional(part, op.Parts[i]))
+	}
+	return c
 }

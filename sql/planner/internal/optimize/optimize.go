@@ -31,13 +31,15 @@ type optimizer struct {
 	subplans map[*logical.Subquery]*plan.Subplan
 	// literals has each constant of the plan that came from the statement's text.
 	literals []*tree.Expr
+	// extents has each LIMIT and OFFSET of the plan.
+	extents []*tree.Expr
 }
 
 // Statement returns the cheapest plan that it finds for a statement.
 func Statement(s tree.Statement, options Options) (*plan.Statement, error) {
 	o := &optimizer{
 		Context: &logical.Context{
-			Catalog: options.Catalog, Evaluate: options.Evaluate, Statistics: options.Statistics,
+			Catalog: options.Catalog, Evaluate: options.Evaluate, Statistics: options.Statistics, Bodies: options.Bodies,
 			Disabled: options.DisabledRules, Lifting: len(options.Literals) > 0,
 		},
 		result: &plan.Statement{Params: options.Params, Columns: describe(s)},

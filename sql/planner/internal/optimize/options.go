@@ -6,6 +6,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/stats"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/planner/internal/logical"
 )
 
 // Options are what the optimizer knows besides the statement.
@@ -16,6 +17,8 @@ type Options struct {
 	Evaluate func(*tree.Expr) (types.Value, error)
 	// Statistics describes the rows of a table. It may be nil, or return nil.
 	Statistics func(*catalog.Relation) *stats.Table
+	// Bodies may be nil, and then no function is inlined.
+	Bodies logical.Bodies
 	// Params has the types of the statement's own parameters.
 	Params []*types.Type
 	// Literals are those of the statement's text that may become parameters.

@@ -66,7 +66,8 @@ func (o *optimizer) enforceOrder(n *node, want required) []candidate {
 	if len(want.order) == 0 {
 		return nil
 	}
-	return unary(sortCost(o.Rows(n), o.Rows(n)), n, everything, func(u plan.Unary) plan.Node {
+	whole := unary(sortCost(o.Rows(n), o.Rows(n)), n, everything, func(u plan.Unary) plan.Node {
 		return &plan.Sort{Unary: u, Keys: want.order}
 	})
+	return append(whole, o.sortGroups(n, want)...)
 }

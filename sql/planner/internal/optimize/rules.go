@@ -29,10 +29,11 @@ var rules []rule
 func init() {
 	rules = []rule{
 		joinInOrder, reorderJoins, lookupJoin, sinkSemiJoin, driveSemiJoin, useIndex, indexUnion, extremeByOrder, useTotals,
+		topBeforeJoin, distinctFirst,
 		usePrimaryKey, scanTable, scanIndex, lowerFetch, fetchRecords, useVirtualLookup, lookupByPattern,
 		scanTotals, countByRank, skipByRank, useTerms,
 		lowerLookupJoin, mergeJoin, hashJoin, buildLeftSide, applyJoin,
-		streamAggregate, streamDistinct, topN, directOperators,
+		streamAggregate, streamDistinct, topN, sortTop, mergeAppend, directOperators,
 	}
 }
 
@@ -64,7 +65,7 @@ func essential(r rule) rule {
 
 // RuleNames returns the names of the rules that can be switched off.
 func RuleNames() []string {
-	names := append([]string{narrowDocuments, logical.FoldConstants}, rewrite.RuleNames...)
+	names := append([]string{narrowDocuments, hashExists, incrementalSort, logical.FoldConstants, logical.InlineFunctions}, rewrite.RuleNames...)
 	for _, r := range rules {
 		if !r.essential {
 			names = append(names, r.name)

@@ -28,7 +28,7 @@ var streamAggregate = implementation("StreamAggregate", func(o *optimizer, n *no
 	if grouped, ok = grouped.mapped(input, keys, values); !ok {
 		return nil
 	}
-	cost := o.work(input, group, want) + o.Rows(input)*want.share*compareCost
+	cost := o.work(input, group, want) + (o.Rows(input)*compareCost+o.sortedCalls(n, group))*want.share
 	return unary(cost, input, grouped, func(u plan.Unary) plan.Node { return o.aggregate(u, group, true) })
 })
 

@@ -1,7 +1,6 @@
 package optimize
 
 import (
-	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/planner/internal/logical"
 )
 
@@ -13,10 +12,5 @@ var topN = implementation("TopN", func(o *optimizer, n *node, op *logical.Ordere
 	if op.Count == nil || !want.metBy(op.Keys) {
 		return nil
 	}
-	rows := o.Rows(n)
-	// A sort that keeps every row costs the same, but the estimate may be too low.
-	cost := min(sortCost(rows, o.Wanted(op.Count, op.Offset, rows)), sortCost(rows, rows)) - exprCost
-	return unary(cost, n.Inputs[0], everything, func(u plan.Unary) plan.Node {
-		return &plan.Sort{Unary: u, Keys: op.Keys, Count: o.emitOnce(op.Count), Offset: o.emitOnce(op.Offset)}
-	})
+	return o.boundedSort(n.Inputs[0], op)
 })

@@ -22,10 +22,11 @@ const (
 	propagateConstants = "PropagateConstants"
 	prunePartitions    = "PrunePartitions"
 	dropUnusedJoins    = "DropUnusedJoins"
+	stopWindow         = "StopWindow"
 )
 
 // RuleNames lists them.
 var RuleNames = []string{
 	mergeSubqueries, inlineCTEs, subqueryToJoin, groupSubquery,
-	pushFilters, simplifyOuterJoins, propagateConstants, prunePartitions, dropUnusedJoins,
+	pushFilters, simplifyOuterJoins, propagateConstants, prunePartitions, dropUnusedJoins, stopWindow,
 }

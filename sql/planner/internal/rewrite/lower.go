@@ -107,7 +107,7 @@ func (l *lowering) subquery(e *tree.Expr, op tree.Subquery) *tree.Expr {
 	reads := l.cteReads
 	sub := &logical.Subquery{Kind: op.Kind, Root: l.statement(op.Query), Outputs: op.Query.Outputs()}
 	if op.Kind == tree.Exists {
-		sub.Root, sub.Outputs = sub.Root.Inputs[0], nil
+		sub.Root, sub.Outputs = l.existence(sub.Root.Inputs[0]), nil
 	}
 	sub.Once = len(sub.Root.Outer) == 0 && (!l.recursing || l.cteReads == reads)
 	l.queries[sub] = op.Query

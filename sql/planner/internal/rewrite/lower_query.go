@@ -103,7 +103,7 @@ func (l *lowering) selectList(n *node, q *tree.Query) (*node, []*tree.Expr) {
 	position := func(c *tree.Column) int {
 		return slices.IndexFunc(q.Targets, func(t *tree.Target) bool { return t.Column == c })
 	}
-	if len(q.Distinct) > 0 && len(sorted) == 0 || slices.ContainsFunc(early, func(c *tree.Column) bool { return hasSet(values[position(c)]) }) {
+	if len(q.Distinct) > 0 && len(sorted) == 0 || slices.ContainsFunc(early, func(c *tree.Column) bool { return logical.HasSet(values[position(c)]) }) {
 		n = l.expandSets(n, values)
 	}
 	n, computed := l.compute(n, logical.Map(early, func(c *tree.Column) *tree.Expr { return values[position(c)] }))
@@ -124,7 +124,7 @@ func (l *lowering) selectList(n *node, q *tree.Query) (*node, []*tree.Expr) {
 		order := &logical.Ordered{Keys: keys}
 		if q.WithTies {
 			limit.Ties = logical.KeyColumns(keys)
-		} else if len(q.Locks) == 0 && !slices.ContainsFunc(values, hasSet) && !slices.ContainsFunc(limit.Exprs(), logical.IsVolatile) {
+		} else if len(q.Locks) == 0 && !slices.ContainsFunc(values, logical.HasSet) && !slices.ContainsFunc(limit.Exprs(), logical.IsVolatile) {
 			order.Count, order.Offset = limit.Count, limit.Offset
 		}
 		n = n.Wrap(order)
@@ -182,22 +182,15 @@ func (l *lowering) lock(n *node, q *tree.Query) *node {
 	return n.Wrap(op)
 }
 
-func isSet(e *tree.Expr) bool {
-	call, ok := e.Op.(tree.Call)
-	return ok && call.Func.ReturnsSet
-}
-
-func hasSet(e *tree.Expr) bool { return e.Contains(isSet) }
-
 // expandSets joins n with the set-returning calls in exprs, and replaces each by
 // its column. Calls at one depth advance together, the innermost first.
 func (l *lowering) expandSets(n *node, exprs []*tree.Expr) *node {
-	for slices.ContainsFunc(exprs, hasSet) {
+	for slices.ContainsFunc(exprs, logical.HasSet) {
 		op := &logical.Functions{}
 		var outputs columns
 		var replace func(e *tree.Expr) *tree.Expr
 		replace = func(e *tree.Expr) *tree.Expr {
-			if !isSet(e) || slices.ContainsFunc(e.Args, hasSet) {
+			if !logical.IsSet(e) || slices.ContainsFunc(e.Args, logical.HasSet) {
 				return e.MapArgs(replace)
 			}
 			c := &tree.Column{Name: e.Op.(tree.Call).Func.Name, Type: e.Type}

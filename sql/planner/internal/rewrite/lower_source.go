@@ -97,10 +97,7 @@ func (l *lowering) rowsOf(source tree.Source, nullable bool) *node {
 		rows := logical.Map(s.Rows, func(row []*tree.Expr) []*tree.Expr { return logical.Map(row, l.expr) })
 		return logical.New(&logical.Values{Rows: rows}, own)
 	case *tree.Functions:
-		calls := logical.Map(s.Calls, func(c *tree.TableCall) *tree.TableCall {
-			return &tree.TableCall{Expr: l.expr(c.Expr), Columns: c.Columns, Expand: c.Expand}
-		})
-		return logical.New(&logical.Functions{Calls: calls, Ordinality: s.Ordinality != nil}, own)
+		return l.functions(s, nullable)
 	case *tree.CTERef:
 		return l.cteScan(s)
 	case *tree.SetOp:
@@ -145,7 +142,7 @@ func (l *lowering) derived(q *tree.Query, own columns, nullable bool) *node {
 	var exprs []*tree.Expr
 	for i, c := range own {
 		e := values[i]
-		movable := n.Columns.Has(e.Column()) || !nullable && logical.IsRepeatable(e) && size(e) <= maxAliasSize
+		movable := n.Columns.Has(e.Column()) || !nullable && logical.IsRepeatable(e) && logical.Size(e) <= maxAliasSize
 		if delete(l.aliases, c); movable && logical.SameType(e.Type, c.Type) && l.Enabled(mergeSubqueries) {
 			l.aliases[c] = e
 		} else {
@@ -158,11 +155,6 @@ func (l *lowering) derived(q *tree.Query, own columns, nullable bool) *node {
 
 // maxAliasSize stops nested views from growing an expression exponentially.
 const maxAliasSize = 200
-
-func size(e *tree.Expr) (count int) {
-	e.Walk(func(*tree.Expr) { count++ })
-	return count
-}
 
 func (l *lowering) cteScan(ref *tree.CTERef) *node {
 	cte := l.ctes[ref.CTE]

@@ -50,6 +50,9 @@ func (p pusher) push(n *node, tests []*tree.Expr) *node {
 		}
 		return p.through(n, tests, keys, values)
 	case *logical.Window:
+		if limit := p.stopWindow(n, op, tests); limit != nil {
+			return p.push(n, nil).Wrap(limit).Where(tests)
+		}
 		return p.through(n, tests, op.PartitionBy, op.PartitionBy.Refs())
 	case *logical.Distinct:
 		return p.through(n, tests, op.On, op.On.Refs())

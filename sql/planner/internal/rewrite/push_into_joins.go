@@ -119,6 +119,9 @@ func (p pusher) distribute(inputs []*node, tests []*tree.Expr) *node {
 		}
 		pushed[i] = p.push(input, own[i])
 	}
+	if p.Enabled(propagateConstants) {
+		shared = p.CompleteEqualities(pushed, shared)
+	}
 	n := logical.NewRegion(pushed, shared)
 	if slices.ContainsFunc(pushed, (*node).IsEmpty) {
 		return logical.Empty(n.Columns)
