@@ -30,7 +30,7 @@ func (b *batch) Clears() []Range {
 
 func (b *batch) Writes(v Version, write WriteFunc) error {
 	previous := b.room[:0]
-	return b.txn.session.writes.Outcomes(func(o writeset.Outcome) error {
+	return b.txn.session.writes.Outcomes(func(o *writeset.Outcome) error {
 		switch o.Last.Kind {
 		case kindMutations:
 			b.postpone(o.Last.Key)
@@ -70,7 +70,7 @@ func (b *batch) Settle(v Version, write WriteFunc) error {
 		if err != nil {
 			return err
 		}
-		key, r, err := b.revision(o, v)
+		key, r, err := b.revision(&o, v)
 		if err == nil {
 			err = write(key, r)
 		}
@@ -89,7 +89,7 @@ func (b *batch) postpone(key []byte) {
 }
 
 // revision turns the buffered writes of one key into what the engine stores.
-func (b *batch) revision(o writeset.Outcome, v Version) (key []byte, r Revision, err error) {
+func (b *batch) revision(o *writeset.Outcome, v Version) (key []byte, r Revision, err error) {
 	key = o.Last.Key
 	switch o.Last.Kind {
 	case kindSet:

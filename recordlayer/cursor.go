@@ -65,7 +65,7 @@ func (c *Cursor) Open(s Store, snap kv.Snapshot, r Range, opts ScanOptions) {
 	case r.only:
 		c.state = beforePoint
 	case c.it == nil:
-		c.it = snap.Scan(c.bounds.Range, kv.ScanOptions{Reverse: opts.Reverse})
+		c.it = snap.Scan(c.bounds.Range, kv.ScanOptions{Reverse: opts.Reverse, NoCache: opts.NoCache})
 	default:
 		c.it.Reset(c.bounds.Range)
 	}

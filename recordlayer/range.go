@@ -33,6 +33,8 @@ type ScanOptions struct {
 	Deadline time.Time
 	// Continuation resumes the scan that it came from, in any transaction.
 	Continuation []byte
+	// NoCache hints that the range will not be read again soon.
+	NoCache bool
 	// Part, if set, is a part of what Cursor.Keys returned, and the only one to read.
 	Part *kv.Range
 }

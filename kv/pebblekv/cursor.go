@@ -135,8 +135,7 @@ func (c *cursor) take(p *page.Page, holds bool) kv.Range {
 }
 
 func (c *cursor) enter(p *page.Page, stretch kv.Range) {
-	first, _ := p.Search(stretch.Begin)
-	end, _ := p.Search(stretch.End)
+	first, end := p.Search(stretch.Begin), p.Search(stretch.End)
 	c.page, c.row, c.rows, c.step = p, first, end-first, 1
 	if c.tree.reverse {
 		c.row, c.step = end-1, -1

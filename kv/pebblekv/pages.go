@@ -44,15 +44,11 @@ func (p *pager) solvent() bool { return p.credit >= p.engine.pageCredit }
 
 // after returns the page that holds key, or else the next one, or nil.
 func (p *pager) after(key []byte) (_ *page.Page, holds bool) {
-	if last := p.last; last != nil && last.Holds(key) && !last.Dropped() {
-		return last, true
+	found, holds := p.engine.pages.Find(key, p.last)
+	if holds {
+		p.last = found
 	}
-	found := p.engine.pages.After(key)
-	if found == nil || bytes.Compare(found.Begin, key) > 0 {
-		return found, false
-	}
-	p.last = found
-	return found, true
+	return found, holds
 }
 
 // before returns the page that holds the keys just below end, or else the one before, or nil.

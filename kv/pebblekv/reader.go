@@ -168,11 +168,8 @@ func (r *reader) Get(at kv.Version, key []byte) (value []byte, ok bool, err erro
 	if holds && p.Version <= uint64(at) {
 		p.Touch()
 		r.pager.earn(earnedByPageSeek)
-		i, found := p.Search(key)
-		if found {
-			_, value = p.Pair(i)
-		}
-		return value, found, nil
+		value, ok = p.Get(key)
+		return value, ok, nil
 	}
 	if r.pager.earn(earnedByTreeSeek); !holds && r.pager.solvent() {
 		r.pager.load(pageRequest{key, 1, costOfRow})

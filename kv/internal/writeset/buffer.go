@@ -40,13 +40,6 @@ type Entry struct {
 	Kind       Kind
 }
 
-// copyTo moves the entry's bytes to room, which it overwrites.
-func (e *Entry) copyTo(room *[]byte) {
-	n := len(e.Key)
-	*room = append(append((*room)[:0], e.Key...), e.Value...)
-	e.Key, e.Value = (*room)[:n:n], (*room)[n:]
-}
-
 // File holds a run. Closing it deletes it.
 type File interface {
 	io.Writer
@@ -69,12 +62,14 @@ type Buffer struct {
 	runs   []*run
 	clears span.Set
 	undone []seqRange // ascending and disjoint
+	// outcome is what Outcomes lends, here so that a commit need not allocate one.
+	outcome Outcome
 }
 
 type seqRange struct{ after, upTo Seq }
 
 // New returns an empty buffer.
-func New(spill Spill) *Buffer { return &Buffer{spill: spill, list: newSkipList(0, 0)} }
+func New(spill Spill) *Buffer { return &Buffer{spill: spill, list: newSkipList(0)} }
 
 // Seq returns the number of the last write.
 func (b *Buffer) Seq() Seq { return b.seq }
@@ -122,7 +117,7 @@ func (b *Buffer) flush() error {
 		b.runs = append(b.runs, r)
 	}
 	if b.list.iterated {
-		b.list = newSkipList(len(b.list.data)*9/8, len(b.list.nodes)*9/8)
+		b.list = newSkipList(len(b.list.nodes) * 9 / 8)
 	} else {
 		b.list.truncate()
 	}

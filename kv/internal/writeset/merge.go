@@ -35,6 +35,17 @@ func (m *merge) less(i, j int) bool {
 	return a.Seq > b.Seq
 }
 
+// rival returns the key of the source that comes after the top, or nil.
+func (m *merge) rival() []byte {
+	switch n := len(m.sources); {
+	case n < 2:
+		return nil
+	case n > 2 && m.less(2, 1):
+		return m.sources[2].head.Key
+	}
+	return m.sources[1].head.Key
+}
+
 func (m *merge) init() {
 	for i := len(m.sources)/2 - 1; i >= 0; i-- {
 		m.sink(i)

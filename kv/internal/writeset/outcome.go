@@ -34,8 +34,9 @@ func (b *Buffer) Outcome(key []byte, after Seq) (Outcome, error) {
 // Outcomes visits the outcome of each key in order, except for keys whose last
 // write was followed by the clearing of their range. The outcome is borrowed for
 // the visit.
-func (b *Buffer) Outcomes(visit func(Outcome) error) error {
-	var o Outcome
+func (b *Buffer) Outcomes(visit func(*Outcome) error) error {
+	o := &b.outcome
+	defer func() { *o = Outcome{} }()
 	var last, firstClear []byte
 	finish := func() error {
 		if o.Last.Seq == 0 || (len(b.clears) > 0 && b.clears.Find(o.Last.Key).Newest(maxSeq) > o.Last.Seq) {
@@ -43,24 +44,25 @@ func (b *Buffer) Outcomes(visit func(Outcome) error) error {
 		}
 		return visit(o)
 	}
-	err := b.entries(func(e Entry) error {
-		if b.isUndone(e.Seq) {
+	err := b.entries(func(key, value []byte, seq Seq, kind Kind) error {
+		if b.isUndone(seq) {
 			return nil
 		}
-		if !bytes.Equal(e.Key, o.Last.Key) {
+		if !bytes.Equal(key, o.Last.Key) {
 			if err := finish(); err != nil {
 				return err
 			}
-			o = Outcome{}
+			if len(b.runs) > 0 {
+				key, value = copyPair(&last, key, value)
+			}
+			o.Last.Key, o.Last.Value, o.Last.Seq, o.Last.Kind, o.FirstClear.Seq = key, value, seq, kind, 0
 		}
-		switch {
-		case len(b.runs) == 0:
-		case o.Last.Seq == 0:
-			e.copyTo(&last)
-		case e.Kind == Clear:
-			e.copyTo(&firstClear)
+		if kind == Clear {
+			if len(b.runs) > 0 {
+				key, value = copyPair(&firstClear, key, value)
+			}
+			o.FirstClear = Entry{key, value, seq, kind}
 		}
-		o.add(e)
 		return nil
 	})
 	if err != nil {
@@ -69,13 +71,20 @@ func (b *Buffer) Outcomes(visit func(Outcome) error) error {
 	return finish()
 }
 
+// copyPair moves a pair to room, which it overwrites.
+func copyPair(room *[]byte, key, value []byte) (_, _ []byte) {
+	*room = append(append((*room)[:0], key...), value...)
+	return (*room)[:len(key):len(key)], (*room)[len(key):]
+}
+
 // entries visits every entry, by key and then newest first. If there are runs,
 // its bytes are borrowed for the visit.
-func (b *Buffer) entries(visit func(Entry) error) error {
+func (b *Buffer) entries(visit func(key, value []byte, seq Seq, kind Kind) error) error {
 	if len(b.runs) == 0 {
 		b.list.linkAll()
 		for n := b.list.next(none); n != none; n = b.list.next(n) {
-			if err := visit(b.list.entry(n)); err != nil {
+			e := b.list.entry(n)
+			if err := visit(e.Key, e.Value, e.Seq, e.Kind); err != nil {
 				return err
 			}
 		}
@@ -94,16 +103,22 @@ func (b *Buffer) entries(visit func(Entry) error) error {
 		}
 	}
 	for m.init(); len(m.sources) > 0; {
-		s := m.sources[0]
-		if err := visit(s.head); err != nil {
+		// Runs seldom interleave closely, so the top is read for as long as it clearly leads.
+		s, rival := m.sources[0], m.rival()
+		e, ok := s.head, true
+		for leads := true; leads; leads = rival == nil || bytes.Compare(e.Key, rival) < 0 {
+			if err := visit(e.Key, e.Value, e.Seq, e.Kind); err != nil {
+				return err
+			}
+			if ok = s.next(); !ok {
+				break
+			}
+			e = s.entry()
+		}
+		if err := s.err(); err != nil {
 			return err
 		}
-		ok := s.next()
-		if ok {
-			s.head = s.entry()
-		} else if err := s.err(); err != nil {
-			return err
-		}
+		s.head = e
 		m.advanced(ok)
 	}
 	return nil

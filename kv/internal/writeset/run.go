@@ -80,7 +80,6 @@ type runWriter struct {
 	written int64
 	start   int      // of the open block in out
 	ends    []uint32 // of its entries
-	last    Entry
 	err     error
 }
 
@@ -89,7 +88,7 @@ func (w *runWriter) add(e Entry) {
 	if r.last == 0 {
 		r.firstKey = bytes.Clone(e.Key)
 	}
-	r.last, w.last = max(r.last, e.Seq), e
+	r.last = max(r.last, e.Seq)
 	r.filter.add(hashKey(e.Key))
 	w.out = binary.LittleEndian.AppendUint64(w.out, e.Seq)
 	w.out = binary.LittleEndian.AppendUint32(w.out, uint32(len(e.Key))|uint32(e.Kind)<<keySizeBits)
@@ -107,13 +106,18 @@ func (w *runWriter) endBlock() {
 	if len(w.ends) == 0 {
 		return
 	}
+	var begin uint32
+	if n := len(w.ends); n > 1 {
+		begin = w.ends[n-2]
+	}
+	last := parseEntry(w.out[w.start+int(begin):])
 	for _, end := range w.ends {
 		w.out = binary.LittleEndian.AppendUint32(w.out, end)
 	}
 	block := w.out[w.start:]
 	w.run.blocks = append(w.run.blocks, blockHandle{
-		lastKey:  bytes.Clone(w.last.Key),
-		lastSeq:  w.last.Seq,
+		lastKey:  bytes.Clone(last.Key),
+		lastSeq:  last.Seq,
 		offset:   w.written + int64(w.start),
 		size:     uint32(len(block)),
 		count:    uint32(len(w.ends)),
@@ -260,7 +264,10 @@ func (c *runCursor) entryAt(i int) Entry {
 		begin = binary.LittleEndian.Uint32(c.ends[4*i-4:])
 	}
 	end := binary.LittleEndian.Uint32(c.ends[4*i:])
-	b := c.data[begin:end:end]
+	return parseEntry(c.data[begin:end:end])
+}
+
+func parseEntry(b []byte) Entry {
 	word := binary.LittleEndian.Uint32(b[8:])
 	keyEnd := entryHeaderSize + word&(1<<keySizeBits-1)
 	return Entry{b[entryHeaderSize:keyEnd:keyEnd], b[keyEnd:], binary.LittleEndian.Uint64(b), Kind(word >> keySizeBits)}

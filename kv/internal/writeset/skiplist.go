@@ -37,7 +37,7 @@ const (
 // skipList orders entries by key and then newest first. It is a few arrays
 // without pointers, which the garbage collector need not look into.
 type skipList struct {
-	data   []byte
+	data   arena
 	nodes  []uint32
 	height int
 	first  Seq // of the oldest entry, or maxSeq
@@ -55,47 +55,43 @@ type skipList struct {
 	finger [maxHeight]node
 }
 
-func newSkipList(dataSize, words int) *skipList {
-	l := &skipList{
-		data:  make([]byte, 0, dataSize),
-		nodes: make([]uint32, wordNext+maxHeight, max(words, wordNext+maxHeight)),
-	}
+func newSkipList(words int) *skipList {
+	l := &skipList{nodes: make([]uint32, wordNext+maxHeight, max(words, wordNext+maxHeight))}
 	l.height, l.first, l.random = 1, maxSeq, 1
 	return l
 }
 
 func (l *skipList) reset() {
-	if cap(l.data)+4*cap(l.nodes) > keptListSize {
-		*l = *newSkipList(0, 0)
+	if cap(l.data.slabs) > 1 || 4*cap(l.nodes) > keptListSize {
+		*l = *newSkipList(0)
 		return
 	}
 	l.truncate()
 }
 
 func (l *skipList) truncate() {
-	*l = skipList{data: l.data[:0], nodes: l.nodes[:wordNext+maxHeight], all: l.all[:0], height: 1, first: maxSeq, random: 1}
+	l.data.truncate()
+	*l = skipList{data: l.data, nodes: l.nodes[:wordNext+maxHeight], all: l.all[:0], height: 1, first: maxSeq, random: 1}
 	clear(l.nodes)
 }
 
 func (l *skipList) empty() bool { return len(l.all) == 0 }
 
-func (l *skipList) size() int { return len(l.data) + 4*len(l.nodes) + 4*len(l.all) + 8*len(l.table) }
+func (l *skipList) size() int { return l.data.size + 4*len(l.nodes) + 4*len(l.all) + 8*len(l.table) }
 
 func (l *skipList) next(n node) node { return l.nodes[n+wordNext] }
 
 func (l *skipList) prev(n node) node { return l.nodes[n+wordPrev] }
 
 func (l *skipList) key(n node) []byte {
-	begin := l.nodes[n+wordData]
-	end := begin + l.nodes[n+wordKeySize]&(1<<keySizeBits-1)
-	return l.data[begin:end:end]
+	return l.data.at(l.nodes[n+wordData], l.nodes[n+wordKeySize]&(1<<keySizeBits-1))
 }
 
 func (l *skipList) entry(n node) Entry {
-	words, key := l.nodes[n:n+wordNext], l.key(n)
-	begin := words[wordData] + uint32(len(key))
-	end := begin + words[wordValueSize]
-	return Entry{key, l.data[begin:end:end], l.first + Seq(words[wordSeq]), Kind(words[wordKeySize] >> keySizeBits)}
+	words := l.nodes[n : n+wordNext]
+	keySize := words[wordKeySize] & (1<<keySizeBits - 1)
+	pair := l.data.at(words[wordData], keySize+words[wordValueSize])
+	return Entry{pair[:keySize:keySize], pair[keySize:], l.first + Seq(words[wordSeq]), Kind(words[wordKeySize] >> keySizeBits)}
 }
 
 // before reports whether n, which is not the head, sorts before key at seq.
@@ -148,11 +144,11 @@ func (l *skipList) insert(e Entry) {
 		l.first = e.Seq
 	}
 	words := wordNext + l.randomHeight()
-	l.data, l.nodes, l.all = double(l.data, len(e.Key)+len(e.Value)), double(l.nodes, words), double(l.all, 1)
+	l.nodes, l.all = double(l.nodes, words), double(l.all, 1)
 	n := node(len(l.nodes))
-	l.nodes = append(l.nodes, uint32(len(l.data)), uint32(len(e.Key))|uint32(e.Kind)<<keySizeBits,
+	l.nodes = append(l.nodes, l.data.add(e.Key, e.Value), uint32(len(e.Key))|uint32(e.Kind)<<keySizeBits,
 		uint32(len(e.Value)), uint32(e.Seq-l.first), none, none)[:int(n)+words]
-	l.data, l.all = append(append(l.data, e.Key...), e.Value...), append(l.all, n)
+	l.all = append(l.all, n)
 
 	last := l.beyond(e.Key)
 	if last {
@@ -216,12 +212,12 @@ func (l *skipList) linkAll() {
 }
 
 // double makes room for n more elements. It copies less in all than append,
-// which grows large slices by a quarter.
+// which grows large slices by a quarter, and leaves the new room untouched.
 func double[T byte | uint32](s []T, n int) []T {
 	if cap(s)-len(s) >= n {
 		return s
 	}
-	return slices.Grow(s, max(n, len(s), 256))
+	return append(make([]T, 0, len(s)+max(n, len(s), 256)), s...)
 }
 
 // randomHeight gives each level a quarter of the nodes of the one below.

@@ -15,6 +15,7 @@ func malformed(format string, args ...any) *pgerror.Error {
 // io.EOF. A plain record has no quote or escape in it.
 func (r *Reader) nextRecord() (record []byte, plain bool, err error) {
 	r.line++
+	r.peek(0) // a client may send each line in a message of its own
 	if n := bytes.IndexByte(r.in.unread, '\n'); n >= 0 && len(r.newline) > 0 && r.newline != "\r" {
 		record = r.in.unread[:n]
 		crlf := n > 0 && record[n-1] == '\r'

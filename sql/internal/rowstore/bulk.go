@@ -38,7 +38,7 @@ func (s *Store) each(ctx context.Context, txn *kv.Txn, r *catalog.Relation, ids 
 	if err != nil {
 		return err
 	}
-	scanner, row := NewScanner(Scan{Relation: r, Columns: ids}), make(Row, len(ids))
+	scanner, row := NewScanner(Scan{Relation: r, Columns: ids, Once: true}), make(Row, len(ids))
 	defer scanner.Close()
 	scanner.Open(s, snap, Span{})
 	for n := 1; ; n++ {

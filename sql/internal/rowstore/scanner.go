@@ -16,6 +16,8 @@ type Scan struct {
 	// Columns has column ids, none twice, or tree.AttrRowID or tree.AttrTableOID.
 	Columns []int
 	Reverse bool
+	// Once hints that the rows will not be read again soon.
+	Once bool
 	// Paths, unless nil, are all that is wanted of the key_per_field column.
 	Paths [][]string
 }
@@ -28,6 +30,7 @@ type Scanner struct {
 	index      *recordlayer.Index
 	cursor     *recordlayer.Cursor
 	ranges     ranges
+	once       bool
 	projection projection
 
 	store *Store
@@ -39,6 +42,7 @@ func NewScanner(s Scan) *Scanner {
 	t, x, ordering := source(s.Relation, s.Index)
 	return &Scanner{
 		index:      x,
+		once:       s.Once,
 		cursor:     recordlayer.NewCursor(t, x),
 		ranges:     newRanges(ordering, s.Reverse),
 		projection: newProjection(s.Relation, s.Index, s.Columns).only(s.Paths),
@@ -65,7 +69,7 @@ func (s *Scanner) Keys(store *Store, span Span) (kv.Range, bool) {
 func (s *Scanner) nextRange() bool {
 	r, ok := s.ranges.next()
 	if ok {
-		s.cursor.Open(s.store.records, s.snap, r, recordlayer.ScanOptions{Reverse: s.ranges.reverse, Part: s.ranges.part})
+		s.cursor.Open(s.store.records, s.snap, r, recordlayer.ScanOptions{Reverse: s.ranges.reverse, NoCache: s.once, Part: s.ranges.part})
 	}
 	return ok
 }

@@ -29,20 +29,30 @@ func (c *Cache) Size() int64 { return c.size.Load() }
 // Full reports whether another page may cost an old one its place.
 func (c *Cache) Full() bool { return c.Size()+MaxBytes > c.capacity }
 
-// After returns the page that holds key, or else the next one, or nil.
-func (c *Cache) After(key []byte) *Page {
+// Find returns the page that holds key, or else the next one, or nil. It tries a hint first, which may be nil.
+func (c *Cache) Find(key []byte, hint *Page) (_ *Page, holds bool) {
 	sought := abbreviate(key)
+	if hint != nil && hint.holds(sought, key) && !hint.dropped.Load() {
+		return hint, true
+	}
 	for n := c.root.Load(); n != nil; {
 		i := n.after(sought, key)
 		if i == len(n.entries) {
 			break
 		}
 		if n.children == nil {
-			return n.entries[i].page
+			p := n.entries[i].page
+			return p, !p.begin.beyond(sought, &p.Begin, key)
 		}
 		n = n.children[i]
 	}
-	return nil
+	return nil, false
+}
+
+// After is Find for those who need only the page.
+func (c *Cache) After(key []byte) *Page {
+	p, _ := c.Find(key, nil)
+	return p
 }
 
 // Before returns the last page that ends at or before key, or nil.
@@ -73,7 +83,7 @@ func (c *Cache) Add(p *Page) {
 	if root == nil {
 		root = new(node)
 	}
-	if root = root.with(entry{abbreviate(p.End), p}); len(root.entries) > fanout {
+	if root = root.with(entry{p.end, p}); len(root.entries) > fanout {
 		root = parentOf(root.halves()...)
 	}
 	c.root.Store(root)
@@ -98,14 +108,15 @@ func (c *Cache) evict() {
 
 // Drop removes the pages that hold any key from first to last, both included.
 func (c *Cache) Drop(first, last []byte) {
-	for p := c.After(first); p != nil && bytes.Compare(p.Begin, last) <= 0; p = c.After(first) {
+	limit := abbreviate(last)
+	for p := c.After(first); p != nil && !p.begin.beyond(limit, &p.Begin, last); p = c.After(first) {
 		c.drop(p)
 	}
 }
 
 func (c *Cache) drop(p *Page) {
 	p.dropped.Store(true)
-	root := c.root.Load().without(abbreviate(p.Begin), p.Begin)
+	root := c.root.Load().without(p.begin, p.Begin)
 	for root != nil && len(root.children) == 1 {
 		root = root.children[0]
 	}
@@ -120,6 +131,14 @@ func abbreviate(key []byte) abbreviation {
 	var b [16]byte
 	copy(b[:], key)
 	return abbreviation{binary.BigEndian.Uint64(b[:]), binary.BigEndian.Uint64(b[8:])}
+}
+
+// beyond reports whether the whole key that a stands for comes after another. It reads that key only if it must.
+func (a abbreviation) beyond(b abbreviation, whole *[]byte, other []byte) bool {
+	if a == b {
+		return string(*whole) > string(other)
+	}
+	return a.high > b.high || a.high == b.high && a.low > b.low
 }
 
 // entry stands for a page, or for the last page beneath a child.
@@ -148,16 +167,7 @@ func (n *node) after(sought abbreviation, key []byte) int {
 	low, high := 0, len(n.entries)
 	for low < high {
 		middle := (low + high) / 2
-		var beyond bool
-		switch e := &n.entries[middle]; {
-		case e.end.high != sought.high:
-			beyond = e.end.high > sought.high
-		case e.end.low != sought.low:
-			beyond = e.end.low > sought.low
-		default:
-			beyond = bytes.Compare(e.page.End, key) > 0
-		}
-		if beyond {
+		if e := &n.entries[middle]; e.end.beyond(sought, &e.page.End, key) {
 			high = middle
 		} else {
 			low = middle + 1

@@ -18,16 +18,17 @@ const (
 
 // Page has every live pair of a range.
 type Page struct {
-	Begin, End []byte
+	// What a lookup reads comes first, in as few cache lines as may be.
+	begin, end    abbreviation
+	used, dropped atomic.Bool
 	// Version is that of the last write to the range.
 	Version uint64
-
-	rows []row
-	data []byte
 	// shared is the length of the prefix that all keys have.
 	shared int
+	rows   []row
+	data   []byte
 
-	used, dropped atomic.Bool
+	Begin, End []byte
 }
 
 // row locates a pair in data, where it follows the one before.
@@ -52,8 +53,10 @@ func (p *Page) Pair(i int) (key, value []byte) {
 }
 
 // Holds reports whether key is in the page's range.
-func (p *Page) Holds(key []byte) bool {
-	return bytes.Compare(key, p.End) < 0 && bytes.Compare(p.Begin, key) <= 0
+func (p *Page) Holds(key []byte) bool { return p.holds(abbreviate(key), key) }
+
+func (p *Page) holds(sought abbreviation, key []byte) bool {
+	return p.end.beyond(sought, &p.End, key) && !p.begin.beyond(sought, &p.Begin, key)
 }
 
 // Dropped reports whether the page has left its cache.
@@ -66,17 +69,32 @@ func (p *Page) Touch() {
 	}
 }
 
-// Search returns the position of the first pair at or after key, and whether it has that key.
-func (p *Page) Search(key []byte) (int, bool) {
-	if len(p.rows) == 0 {
-		return 0, false
+// Get returns the value of a key.
+func (p *Page) Get(key []byte) (value []byte, ok bool) {
+	if len(key) < p.shared {
+		return nil, false
 	}
+	i, ok := p.search(key)
+	if ok {
+		_, value = p.Pair(i)
+	}
+	return value, ok
+}
+
+// Search returns the position of the first pair at or after key.
+func (p *Page) Search(key []byte) int {
 	switch bytes.Compare(key[:min(len(key), p.shared)], p.data[:p.shared]) {
 	case -1:
-		return 0, false
+		return 0
 	case 1:
-		return len(p.rows), false
+		return len(p.rows)
 	}
+	i, _ := p.search(key)
+	return i
+}
+
+// search finds a key that is there. It places one that is not only if that has the shared prefix.
+func (p *Page) search(key []byte) (_ int, found bool) {
 	head := headOf(key[p.shared:])
 	low, high := 0, len(p.rows)
 	for low < high {
@@ -137,7 +155,7 @@ func (b *Builder) Finish(begin, end []byte, version uint64) *Page {
 	bounds := data[len(b.data):]
 	p := &Page{
 		Begin: bounds[:len(begin):len(begin)], End: bounds[len(begin):len(bounds):len(bounds)],
-		Version: version, rows: slices.Clone(b.rows), data: data,
+		begin: abbreviate(begin), end: abbreviate(end), Version: version, rows: slices.Clone(b.rows), data: data,
 	}
 	b.rows, b.data = b.rows[:0], b.data[:0]
 	if len(p.rows) == 0 {

@@ -32,14 +32,8 @@ func TestSearchAgreesWithSortedSlice(t *testing.T) {
 		for range 100 {
 			sought := randomKey([]string{"key", "key", "ke", "kex", "l"}[rng.IntN(5)])
 			want, wantFound := slices.BinarySearchFunc(keys, sought, bytes.Compare)
-			got, found := p.Search(sought)
-			if got != want || found != wantFound {
-				t.Fatalf("Search(%q) = %d, %v among %q", sought, got, found, keys)
-			}
-			if found {
-				if key, value := p.Pair(got); !bytes.Equal(key, sought) || len(value) != got {
-					t.Fatalf("pair %d is %q, %q", got, key, value)
-				}
+			if value, found := p.Get(sought); p.Search(sought) != want || found != wantFound || found && len(value) != want {
+				t.Fatalf("%q is at %d with %q, %v among %q", sought, p.Search(sought), value, found, keys)
 			}
 		}
 	}
