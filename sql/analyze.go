@@ -7,6 +7,7 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/stats"
 )
@@ -22,14 +23,14 @@ func (s *session) vacuum(n *pg.VacuumStmt) (tag string, err error) {
 		err = s.refuseBlock(tag)
 	}
 	for _, node := range n.Options {
-		switch option := node.GetDefElem(); {
-		case err != nil || n.IsVacuumcmd && slices.Contains(vacuumOptions, option.Defname):
-		case option.Defname == "verbose" || option.Defname == "skip_locked":
-			_, err = booleanOption(option)
-		case option.Defname == "analyze" && n.IsVacuumcmd:
-			analyze, err = booleanOption(option)
+		switch d := node.GetDefElem(); {
+		case err != nil || n.IsVacuumcmd && slices.Contains(vacuumOptions, d.Defname):
+		case d.Defname == "verbose" || d.Defname == "skip_locked":
+			_, err = option.Bool(d)
+		case d.Defname == "analyze" && n.IsVacuumcmd:
+			analyze, err = option.Bool(d)
 		default:
-			err = pgerror.New(pgerror.SyntaxError, `unrecognized %s option "%s"`, tag, option.Defname).At(option.Location)
+			err = pgerror.New(pgerror.SyntaxError, `unrecognized %s option "%s"`, tag, d.Defname).At(d.Location)
 		}
 	}
 	if err != nil {

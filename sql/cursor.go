@@ -2,12 +2,10 @@ package sql
 
 import (
 	"math"
-	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
-	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/spool"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -31,10 +29,12 @@ type scroller struct {
 	// at is the current row, from 1. It is 0 before the first, and seen+1 after the last.
 	at, seen int64
 	ended    bool
-	// tables are those that WHERE CURRENT OF may name, and ids has the current row's id in each.
+	// tables are those that WHERE CURRENT OF may name, and ids has the current row's address in each.
 	tables []*catalog.Relation
 	ids    []types.Value
-	whole  []types.Value // a row and its ids, on their way to kept
+	// movesBefore counts the moves of the transaction that the cursor's snapshot has seen.
+	movesBefore int
+	whole       []types.Value // a row and its ids, on their way to kept
 }
 
 func (s *session) declare(st *statement, n *pg.DeclareCursorStmt, params []types.Value) error {
@@ -99,6 +99,7 @@ func (s *session) openCursor(name string, st *statement, params []types.Value, o
 	stored := p.columns
 	if p.cursor != nil && st.compiled != nil && !p.holdable {
 		p.tables, stored = st.compiled.Positions, st.compiled.Query.Columns
+		p.movesBefore = len(s.txn.moves.log)
 	}
 	if p.failed, p.binary = false, options&cursorBinary != 0; options&cursorNoScroll == 0 && !locks {
 		p.kept = s.newBuffer(stored)
@@ -234,33 +235,10 @@ func (p *portal) current() (row []types.Value, ok bool, err error) {
 		p.ended = true
 		return nil, false, err
 	}
-	p.ids = append(p.ids[:0], p.rowIDs[:len(p.tables)]...)
+	p.ids = append(p.ids[:0], p.rowIDs[:2*len(p.tables)]...)
 	if p.seen++; p.kept != nil {
 		p.whole = append(append(p.whole[:0], row...), p.ids...)
 		err = p.kept.Append(p.whole)
 	}
 	return row, err == nil, err
-}
-
-func init() { fn.Stable("current_of(text, oid) bytea", sessionCall(currentOf)) }
-
-// currentOf returns the id of the row of a table that a cursor is on.
-func currentOf(s *session, args []types.Value) (types.Value, error) {
-	p, err := s.findCursor(args[0].Text())
-	if err != nil {
-		return types.Null, err
-	}
-	isTarget := func(r *catalog.Relation) bool { return int64(r.OID) == args[1].Int() }
-	i := -1
-	if p.scroller != nil {
-		i = slices.IndexFunc(p.tables, isTarget)
-	}
-	switch {
-	case i < 0 || slices.ContainsFunc(p.tables[i+1:], isTarget):
-		return types.Null, pgerror.New(pgerror.InvalidCursorState, `cursor "%s" is not a simply updatable scan of the table`, p.name).
-			WithHint("Declare it FOR UPDATE OF that table, and without HOLD.")
-	case p.at < 1 || p.at > p.seen:
-		return types.Null, pgerror.New(pgerror.InvalidCursorState, `cursor "%s" is not positioned on a row`, p.name)
-	}
-	return p.ids[i], nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqld/sqld/sql/internal/deparse"
 	"github.com/sqld/sqld/sql/internal/explain"
+	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -16,22 +17,22 @@ import (
 func explainOptions(n *pg.ExplainStmt) (o explain.Options, analyze bool, err error) {
 	flags := map[string]bool{"costs": true}
 	for _, node := range n.Options {
-		switch option := node.GetDefElem(); option.Defname {
+		switch d := node.GetDefElem(); d.Defname {
 		case "analyze", "verbose", "costs", "timing", "summary", "buffers", "wal", "settings":
-			if flags[option.Defname], err = booleanOption(option); err != nil {
+			if flags[d.Defname], err = option.Bool(d); err != nil {
 				return o, false, err
 			}
 		case "format":
-			switch format := option.Arg.GetString_().GetSval(); format {
+			switch format := d.Arg.GetString_().GetSval(); format {
 			case "text", "json":
 				o.JSON = format == "json"
 			case "xml", "yaml":
 				return o, false, pgerror.Unsupported("EXPLAIN (FORMAT %s)", strings.ToUpper(format))
 			default:
-				return o, false, pgerror.New(pgerror.InvalidParameterValue, `unrecognized value for EXPLAIN option "format": "%s"`, format).At(option.Location)
+				return o, false, pgerror.New(pgerror.InvalidParameterValue, `unrecognized value for EXPLAIN option "format": "%s"`, format).At(d.Location)
 			}
 		default:
-			return o, false, pgerror.New(pgerror.SyntaxError, `unrecognized EXPLAIN option "%s"`, option.Defname).At(option.Location)
+			return o, false, pgerror.New(pgerror.SyntaxError, `unrecognized EXPLAIN option "%s"`, d.Defname).At(d.Location)
 		}
 	}
 	analyze = flags["analyze"]
@@ -46,18 +47,6 @@ func explainOptions(n *pg.ExplainStmt) (o explain.Options, analyze bool, err err
 	}
 	o.Verbose, o.Costs, o.Timing, o.Summary = flags["verbose"], flags["costs"], withAnalyze("timing"), withAnalyze("summary")
 	return o, analyze, nil
-}
-
-// booleanOption reads an option of a list in parentheses, which is true if it has no value.
-func booleanOption(option *pg.DefElem) (bool, error) {
-	number, word := option.Arg.GetInteger(), strings.ToLower(option.Arg.GetString_().GetSval())
-	switch {
-	case option.Arg == nil || number.GetIval() == 1 || word == "true" || word == "on":
-		return true, nil
-	case number != nil && number.Ival == 0 || word == "false" || word == "off":
-		return false, nil
-	}
-	return false, pgerror.New(pgerror.SyntaxError, "%s requires a Boolean value", option.Defname)
 }
 
 func explainColumns(n *pg.ExplainStmt) ([]plan.Output, error) {

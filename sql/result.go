@@ -19,7 +19,7 @@ type result struct {
 	cursor   *exec.Cursor
 	buffer   *spool.Buffer
 	position int
-	// rowIDs has, for the row last returned by cursor, its id in each table of the plan's Positions.
+	// rowIDs has, for the row last returned by cursor, the columns of the plan's Positions.
 	rowIDs []types.Value
 
 	tag string

@@ -11,6 +11,7 @@ import (
 	"github.com/sqld/sqld/sql/exec"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/fn"
+	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/planning"
@@ -29,13 +30,18 @@ func init() {
 func (s *session) call(c *compiled, in *run.Inputs) (_ result, err error) {
 	site := &fn.Site{Result: c.Call.Type}
 	args := make([]types.Value, len(c.Call.Args))
+	procedure := c.Call.Op.(tree.Call).Func
+	params := in.Catalog.Routine(procedure.OID).Params
 	for i, arg := range c.Call.Args {
+		// The argument of an OUT parameter only holds its place.
+		if site.Args = append(site.Args, arg.Type); i < len(params) && params[i].Mode == catalog.Out {
+			continue
+		}
 		if args[i], err = exec.Evaluate(in, arg); err != nil {
 			return result{}, err
 		}
-		site.Args = append(site.Args, arg.Type)
 	}
-	v, err := s.routines.CallProcedure(in, c.Call.Op.(tree.Call).Func, site, args, s.mayCommit())
+	v, err := s.routines.CallProcedure(in, procedure, site, args, s.mayCommit())
 	switch {
 	case err != nil || c.columns == nil:
 		return result{tag: c.tag}, err
@@ -48,11 +54,11 @@ func (s *session) call(c *compiled, in *run.Inputs) (_ result, err error) {
 func (s *session) do(n *pg.DoStmt) error {
 	options := map[string]string{}
 	for _, node := range n.Args {
-		option := node.GetDefElem()
-		if _, repeated := options[option.Defname]; repeated {
-			return pgerror.New(pgerror.SyntaxError, "conflicting or redundant options")
+		d := node.GetDefElem()
+		if _, repeated := options[d.Defname]; repeated {
+			return option.Repeated(d)
 		}
-		options[option.Defname] = option.Arg.GetString_().GetSval()
+		options[d.Defname] = option.Text(d.Arg)
 	}
 	code, ok := options["as"]
 	if !ok {

@@ -171,7 +171,7 @@ func (s *session) plan(st *statement, literals []lexer.Literal) (*compiled, erro
 		c.tag = writeTags[c.Query.Write.Spec.Command]
 	}
 	if c.Query.Write == nil || len(c.Query.Columns) > 0 {
-		c.columns = append([]plan.Output{}, c.Query.Columns[:len(c.Query.Columns)-len(c.Positions)]...)
+		c.columns = append([]plan.Output{}, c.Query.Columns[:len(c.Query.Columns)-2*len(c.Positions)]...)
 	}
 	return c, nil
 }

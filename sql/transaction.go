@@ -24,6 +24,7 @@ type transaction struct {
 	xid uint64
 
 	deferred   run.Deferred
+	moves      rowMoves
 	savepoints []savepoint
 	// modes are those that a failed block had, for AND CHAIN.
 	modes modes
@@ -187,6 +188,7 @@ type savepoint struct {
 	kv            kv.Savepoint
 	schema        store.Savepoint
 	deferred      run.Deferred
+	moves         int
 	settings      int
 	notifications int
 	lastPortal    uint64
@@ -197,7 +199,7 @@ type savepoint struct {
 func (s *session) mark(name string) int {
 	s.txn.savepoints = append(s.txn.savepoints, savepoint{
 		name: name, deferred: s.txn.deferred, kv: s.txn.kv.Savepoint(), schema: s.schema.Savepoint(), settings: s.settings.Mark(),
-		notifications: s.listener.Mark(), lastPortal: s.lastPortal, readOnly: s.settings.Get(setting.TransactionReadOnly),
+		moves: len(s.txn.moves.log), notifications: s.listener.Mark(), lastPortal: s.lastPortal, readOnly: s.settings.Get(setting.TransactionReadOnly),
 	})
 	return len(s.txn.savepoints) - 1
 }
@@ -209,6 +211,7 @@ func (s *session) rollbackTo(index int) {
 	s.txn.kv.RollbackTo(sp.kv)
 	s.schema.RollbackTo(sp.schema)
 	s.txn.deferred = sp.deferred
+	s.txn.moves.truncate(sp.moves)
 	s.listener.RollbackTo(sp.notifications)
 	s.settings.RollbackTo(sp.settings)
 	s.txn.savepoints = s.txn.savepoints[:index+1]

@@ -7,8 +7,8 @@ import (
 	"github.com/sqld/sqld/sql/internal/tree"
 )
 
-// addPositions has a cursor's query yield, after its own columns, the row id of
-// each table that WHERE CURRENT OF may name: those that it locks, or else the
+// addPositions has a cursor's query yield, after its own columns, the OID and the
+// row id from each table that WHERE CURRENT OF may name: those that it locks, or else the
 // one table that it simply reads. It returns those tables.
 func addPositions(q *tree.Query) (relations []*catalog.Relation) {
 	var tables []*tree.Table
@@ -21,11 +21,13 @@ func addPositions(q *tree.Query) (relations []*catalog.Relation) {
 		}
 	}
 	for _, t := range tables {
-		if t.Relation.Kind == catalog.Table && t.Relation.Virtual == nil {
-			target := &tree.Target{Column: &tree.Column{Name: t.RowID.Name, Type: t.RowID.Type}, Expr: t.RowID.Ref()}
-			q.Targets = slices.Insert(q.Targets, len(q.Outputs()), target)
-			relations = append(relations, t.Relation)
+		if !t.Relation.IsTable() || t.Relation.Virtual != nil {
+			continue
 		}
+		for _, c := range []*tree.Column{t.TableOID, t.RowID} {
+			q.Targets = slices.Insert(q.Targets, len(q.Outputs()), &tree.Target{Column: &tree.Column{Name: c.Name, Type: c.Type}, Expr: c.Ref()})
+		}
+		relations = append(relations, t.Relation)
 	}
 	return relations
 }

@@ -105,6 +105,9 @@ func (d *directory) add(root Root) {
 	for _, oid := range derivedTypes(root) {
 		d.objects.ReplaceOrInsert(entry{oid: oid, root: root})
 	}
+	if e, ok := arrayEntry(root); ok {
+		d.names.ReplaceOrInsert(e)
+	}
 	for _, dep := range Dependencies(root) {
 		if dep.On.OID >= FirstUserOID || dep.On.OID == PublicSchema || dep.On.OID == TempSchema {
 			d.edges.ReplaceOrInsert(dep)
@@ -127,9 +130,21 @@ func (d *directory) remove(root Root) {
 	for _, oid := range derivedTypes(root) {
 		d.objects.Delete(entry{oid: oid})
 	}
+	if e, ok := arrayEntry(root); ok {
+		d.names.Delete(e)
+	}
 	for _, dep := range Dependencies(root) {
 		d.edges.Delete(dep)
 	}
+}
+
+// arrayEntry returns the name of the array type that comes with a root, if one does.
+func arrayEntry(root Root) (nameEntry, bool) {
+	h, t := root.Head(), TypeOf(root)
+	if t == nil || t.Array() == nil {
+		return nameEntry{}, false
+	}
+	return nameEntry{Name{classArray, h.Schema, h.arrayName()}, h.OID, root}, true
 }
 
 // derivedTypes returns the OIDs of the types that come and go with a root.

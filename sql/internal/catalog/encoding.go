@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 
@@ -10,6 +11,7 @@ import (
 )
 
 // storedRoot is the form of a root on disk: its fields as JSON, and its slots beside them.
+// So the name of a stored field is part of the format, and can never change.
 type storedRoot struct {
 	Class  Class
 	Object json.RawMessage
@@ -80,7 +82,10 @@ func (s *storedRoot) unmarshal(data []byte) (Root, error) {
 	if root == nil {
 		return nil, fmt.Errorf("unknown class %d", s.Class)
 	}
-	if err := json.Unmarshal(s.Object, root); err != nil {
+	// A field that this release does not know may be a rule that it would fail to enforce.
+	decoder := json.NewDecoder(bytes.NewReader(s.Object))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(root); err != nil {
 		return nil, err
 	}
 	fields := slots(root)

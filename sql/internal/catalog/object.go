@@ -51,6 +51,9 @@ const (
 	ClassTrigger    Class = 2620
 	ClassExtension  Class = 3079
 
+	// classArray is no class of objects, but the name space of their array types.
+	classArray Class = 1
+
 	ClassStatistics     Class = 3381
 	ClassCollation      Class = 3456
 	ClassTextDictionary Class = 3600
@@ -70,6 +73,8 @@ type Header struct {
 	Uses []Address `json:",omitzero"`
 	// Fleeting marks an object outside the temporary schema that depends on one inside, and so is temporary too.
 	Fleeting bool `json:"-"`
+	// ArrayName names the array type of a type or a relation, if that cannot be _Name.
+	ArrayName string `json:",omitzero"`
 	// PartOf is the root that this one was created for, and cannot be dropped without.
 	PartOf OID `json:",omitzero"`
 }

@@ -31,6 +31,9 @@ func (c *Catalog) Rights(role, database OID) Rights {
 	return r
 }
 
+// Inherited returns a role, and those whose privileges it has without SET ROLE.
+func (c *Catalog) Inherited(role OID) []OID { return c.rolesOf(role, true) }
+
 // rolesOf returns a role and all that it belongs to, directly or not.
 func (c *Catalog) rolesOf(role OID, inheritedOnly bool) []OID {
 	roles := []OID{role}

@@ -255,11 +255,8 @@ func (r *Relation) Option(name string) string {
 
 // Flag reports whether a boolean storage parameter, such as security_invoker, is on.
 func (r *Relation) Flag(name string) bool {
-	switch r.Option(name) {
-	case "true", "on", "yes", "1", "t", "y":
-		return true
-	}
-	return false
+	on, _ := types.ParseBool(r.Option(name))
+	return on
 }
 
 // CheckOption returns the WITH CHECK OPTION of a view.

@@ -86,7 +86,20 @@ func (r *Relation) buildRowType() {
 }
 
 func identity(h *Header, oid, array OID) types.Identity {
-	return types.Identity{OID: oid, Schema: h.Schema, Name: h.Name, ArrayOID: array, ArrayName: ClipName("_"+h.Name, maxNameLength)}
+	return types.Identity{OID: oid, Schema: h.Schema, Name: h.Name, ArrayOID: array, ArrayName: h.arrayName()}
+}
+
+func (h *Header) arrayName() string {
+	if h.ArrayName != "" {
+		return h.ArrayName
+	}
+	return ClipName("_"+h.Name, maxNameLength)
+}
+
+// ArraysNamed returns the roots whose array types have a name. Only while a
+// change is being planned are there several.
+func (c *Catalog) ArraysNamed(schema OID, name string) []Root {
+	return named[Root](c.local, classArray, schema, name)
 }
 
 // ClipName cuts a name down to n bytes, between characters.
@@ -145,10 +158,8 @@ func (c *Catalog) TypeNamed(schema OID, name string) *types.Type {
 	if t := c.definedType(schema, name); t != nil {
 		return t
 	}
-	if len(name) > 1 && name[0] == '_' {
-		if t := c.definedType(schema, name[1:]); t != nil {
-			return t.Array()
-		}
+	if root := first[Root](c.local, classArray, schema, name); root != nil {
+		return TypeOf(root).Array()
 	}
 	return nil
 }

@@ -3,12 +3,12 @@ package copyfmt
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/sqld/sqld/sql/internal/charset"
+	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -49,13 +49,13 @@ func ParseOptions(list []*pg.Node, from bool, client *charset.Encoding) (*Option
 	o := &Options{encoding: client}
 	given := map[string]string{}
 	for _, node := range list {
-		option := node.GetDefElem()
-		if _, twice := given[option.Defname]; twice {
-			return nil, pgerror.New(pgerror.SyntaxError, "conflicting or redundant options").At(option.Location)
+		d := node.GetDefElem()
+		if _, twice := given[d.Defname]; twice {
+			return nil, option.Repeated(d)
 		}
-		given[option.Defname] = argument(option.Arg)
-		if err := o.read(option, from); err != nil {
-			return nil, err.At(option.Location)
+		given[d.Defname] = option.Text(d.Arg)
+		if err := o.read(d, from); err != nil {
+			return nil, err.At(d.Location)
 		}
 	}
 	if err := o.checkPlacement(given, from); err != nil {
@@ -64,26 +64,8 @@ func ParseOptions(list []*pg.Node, from bool, client *charset.Encoding) (*Option
 	return o, o.setMarks(given)
 }
 
-func argument(arg *pg.Node) string {
-	switch n := arg.GetNode().(type) {
-	case *pg.Node_Integer:
-		return strconv.Itoa(int(n.Integer.Ival))
-	case *pg.Node_Boolean:
-		return strconv.FormatBool(n.Boolean.Boolval)
-	case *pg.Node_Float:
-		return n.Float.Fval
-	}
-	return arg.GetString_().GetSval()
-}
-
-func boolean(option *pg.DefElem) (value, ok bool) {
-	text := strings.ToLower(argument(option.Arg))
-	value = option.Arg == nil || text == "true" || text == "on" || text == "1"
-	return value, value || text == "false" || text == "off" || text == "0"
-}
-
-func (o *Options) read(option *pg.DefElem, from bool) (err *pgerror.Error) {
-	name, text := option.Defname, argument(option.Arg)
+func (o *Options) read(d *pg.DefElem, from bool) (err *pgerror.Error) {
+	name, text := d.Defname, option.Text(d.Arg)
 	var ok bool
 	switch name {
 	case "format":
@@ -91,15 +73,15 @@ func (o *Options) read(option *pg.DefElem, from bool) (err *pgerror.Error) {
 			return pgerror.New(pgerror.InvalidParameterValue, `COPY format "%s" not recognized`, text)
 		}
 	case "freeze":
-		if o.Freeze, ok = boolean(option); !ok {
-			return pgerror.New(pgerror.SyntaxError, "freeze requires a Boolean value")
-		}
+		freeze, invalid := option.Bool(d)
+		o.Freeze, err = freeze, pgerror.As(invalid)
 	case "header":
 		o.matchHeader = strings.EqualFold(text, "match")
-		if o.header, ok = boolean(option); !ok && !o.matchHeader {
+		header, invalid := option.Bool(d)
+		if invalid != nil && !o.matchHeader {
 			return pgerror.New(pgerror.SyntaxError, `header requires a Boolean value or "match"`)
 		}
-		if o.header = o.header || o.matchHeader; o.matchHeader && !from {
+		if o.header = header || o.matchHeader; o.matchHeader && !from {
 			return pgerror.New(pgerror.FeatureNotSupported, `cannot use "%s" with HEADER in COPY TO`, text)
 		}
 	case "encoding":
@@ -107,15 +89,15 @@ func (o *Options) read(option *pg.DefElem, from bool) (err *pgerror.Error) {
 			return pgerror.New(pgerror.InvalidParameterValue, `argument to option "encoding" must be a valid encoding name`)
 		}
 	case "force_quote":
-		if o.quoteAll = option.Arg.GetAStar() != nil; !o.quoteAll {
-			o.forceQuote, err = columnList(option)
+		if o.quoteAll = d.Arg.GetAStar() != nil; !o.quoteAll {
+			o.forceQuote, err = columnList(d)
 		}
 	case "force_not_null":
-		o.forceNotNull, err = columnList(option)
+		o.forceNotNull, err = columnList(d)
 	case "force_null":
-		o.forceNull, err = columnList(option)
+		o.forceNull, err = columnList(d)
 	case "delimiter", "null", "quote", "escape":
-		if option.Arg == nil {
+		if d.Arg == nil {
 			return pgerror.New(pgerror.SyntaxError, "%s requires a parameter", name)
 		}
 	default:
@@ -124,12 +106,12 @@ func (o *Options) read(option *pg.DefElem, from bool) (err *pgerror.Error) {
 	return err
 }
 
-func columnList(option *pg.DefElem) (names []string, _ *pgerror.Error) {
-	if option.Arg.GetList() == nil {
-		return nil, pgerror.New(pgerror.InvalidParameterValue, `argument to option "%s" must be a list of column names`, option.Defname)
+func columnList(d *pg.DefElem) (names []string, _ *pgerror.Error) {
+	if d.Arg.GetList() == nil {
+		return nil, pgerror.New(pgerror.InvalidParameterValue, `argument to option "%s" must be a list of column names`, d.Defname)
 	}
-	for _, item := range option.Arg.GetList().Items {
-		names = append(names, argument(item))
+	for _, item := range d.Arg.GetList().Items {
+		names = append(names, option.Text(item))
 	}
 	return names, nil
 }
@@ -203,12 +185,12 @@ func (o *Options) NamedColumns() []string {
 }
 
 // flags marks the columns that a FORCE option names.
-func flags(option string, names []string, columns []Column) ([]bool, error) {
+func flags(clause string, names []string, columns []Column) ([]bool, error) {
 	marked := make([]bool, len(columns))
 	for _, name := range names {
 		i := slices.IndexFunc(columns, func(c Column) bool { return c.Name == name })
 		if i < 0 {
-			return nil, pgerror.New(pgerror.InvalidColumnReference, `%s column "%s" not referenced by COPY`, option, name)
+			return nil, pgerror.New(pgerror.InvalidColumnReference, `%s column "%s" not referenced by COPY`, clause, name)
 		}
 		marked[i] = true
 	}

@@ -21,6 +21,10 @@ const (
 const (
 	firstTimestamp Timestamp = -julianEpoch * Day
 	endTimestamp   Timestamp = 106751983 * Day
+
+	// BeforeAll and AfterAll are finite, and just out of range.
+	BeforeAll = firstTimestamp - 1
+	AfterAll  = endTimestamp
 )
 
 // FromTime returns the instant t, cut to microseconds.

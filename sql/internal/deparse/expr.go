@@ -33,6 +33,11 @@ func (w *writer) resolve(e *tree.Expr) *tree.Expr {
 				e = e.Args[0]
 				continue
 			}
+		case tree.Call:
+			if op.Form == tree.Widening {
+				e = e.Args[0]
+				continue
+			}
 		case tree.Let:
 			if !w.isSimpleCase(e) {
 				w.locals[op.Column], e = e.Args[0], e.Args[1]

@@ -73,6 +73,9 @@ type Cast struct {
 	From, To *types.Type
 	Context  CastContext
 	Func     *Function
+	// Widen, unless nil, takes the place of Func in a comparison. For a value that
+	// To cannot hold it gives one that sorts in its place, and is good for nothing else.
+	Widen *Function
 }
 
 var (

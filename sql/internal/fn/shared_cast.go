@@ -16,3 +16,12 @@ func CastToStrings(from *types.Type, f *Function) {
 		CastThrough(Assignment, from, to, f)
 	}
 }
+
+// WidenBy gives the cast between two types its Widen.
+func WidenBy(from, to *types.Type, body Body) {
+	cast := FindCast(from, to)
+	widen := *cast.Func
+	// Expressions are told apart by the OIDs of their functions.
+	widen.OID, widen.Body = assignOID("widen "+widen.Name+identity(&widen)), body
+	cast.Widen = &widen
+}

@@ -71,6 +71,7 @@ type Result struct {
 	// Params has the types of $1, $2 and so on.
 	Params []*types.Type
 	Needs  tree.Needs
-	// Positions are the tables whose row ids are the last columns of Query, for WHERE CURRENT OF.
+	// Positions are the tables that WHERE CURRENT OF may name. The columns of Query
+	// end with two for each: tableoid and the row id.
 	Positions []*catalog.Relation
 }

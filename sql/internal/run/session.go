@@ -26,11 +26,19 @@ type Session interface {
 	LockRelation(catalog.OID, kv.LockMode) (*catalog.Catalog, error)
 	// Changed records what a statement has written to a table.
 	Changed(*catalog.Relation, stats.Writes)
+	// RowMoved records that an update has given a row another primary key or partition.
+	RowMoved(from, to RowAddress)
 	// Impersonate makes a role the current one, as SECURITY DEFINER does. Giving
 	// it what it has returned undoes that.
 	Impersonate(role catalog.OID) (previous catalog.OID)
 	// Rights returns those of the current role.
 	Rights() catalog.Rights
+}
+
+// RowAddress is where a row is stored.
+type RowAddress struct {
+	Table catalog.OID
+	ID    string
 }
 
 // SchemaSession is the session that a schema change runs in.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // Value is a checked value of a setting.
@@ -27,7 +28,7 @@ func (d *Definition) Invalid(text string) *pgerror.Error {
 func (d *Definition) parse(text string) (v Value, err error) {
 	switch d.Kind {
 	case Bool:
-		on, ok := parseBool(text)
+		on, ok := types.ParseBool(text)
 		if !ok {
 			return v, pgerror.New(pgerror.InvalidParameterValue, `parameter "%s" requires a Boolean value`, d.Name)
 		}
@@ -53,16 +54,9 @@ func BoolValue(on bool) Value {
 	return Value{"off", 0}
 }
 
-func parseBool(text string) (value, ok bool) {
-	text = strings.ToLower(text)
-	abbreviates := func(word string) bool { return text != "" && strings.HasPrefix(word, text) }
-	value = text == "on" || text == "1" || abbreviates("true") || abbreviates("yes")
-	return value, value || text == "of" || text == "off" || text == "0" || abbreviates("false") || abbreviates("no")
-}
-
 func (d *Definition) parseEnum(text string) (Value, error) {
 	word := strings.ToLower(text)
-	if on, ok := parseBool(word); ok && slices.Contains(d.Options, "on") {
+	if on, ok := types.ParseBool(word); ok && slices.Contains(d.Options, "on") {
 		word = BoolValue(on).Text
 	}
 	if slices.Contains(d.Options, "debug2") && word == "debug" {

@@ -52,6 +52,8 @@ const (
 	ExplicitCast
 	// Syntax is a form of the grammar's own, such as EXTRACT or CURRENT_DATE.
 	Syntax
+	// Widening brings one side of a comparison to the type of the other. It is never written.
+	Widening
 )
 
 // Cast converts Args[0] to the expression's type, where no function does.

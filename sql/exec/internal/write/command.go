@@ -1,12 +1,14 @@
 package write
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/rowstore"
+	"github.com/sqld/sqld/sql/internal/run"
 )
 
 // command is one write to the table that it names. Its methods take a row
@@ -137,8 +139,12 @@ func (c *command) update(t *table, id rowstore.RowID, old, new Row) (written, er
 			return written{}, err
 		}
 	}
-	if _, err := t.writer.Update(id, old, new); err != nil {
+	newID, err := t.writer.Update(id, old, new)
+	if err != nil {
 		return written{}, t.explain(err, new)
+	}
+	if !bytes.Equal(id, newID) {
+		t.engine.ctx.Session.RowMoved(t.address(id), t.address(newID))
 	}
 	t.remember(id)
 	return written{table: t, row: new}, t.record(change{catalog.OnUpdate, old, new, c.set, c.updates})
@@ -182,6 +188,7 @@ func (c *command) move(from *table, id rowstore.RowID, old, new Row) (written, e
 	if err := from.writer.Relocate(id, old, to.writer, newID); err != nil {
 		return written{}, err
 	}
+	from.engine.ctx.Session.RowMoved(from.address(id), to.address(newID))
 	spansBoth := func(r *reaction) bool {
 		f, ok := r.responder.(*referenced)
 		return ok && to.within(f.reference().Table)
@@ -238,4 +245,8 @@ func (t *table) remember(id rowstore.RowID) {
 	if t.written != nil {
 		t.written[string(id)] = struct{}{}
 	}
+}
+
+func (t *table) address(id rowstore.RowID) run.RowAddress {
+	return run.RowAddress{Table: t.OID, ID: string(id)}
 }

@@ -70,7 +70,8 @@ func (c Copy) insertAll(cmd *command) (count int64, err error) {
 		if err != nil {
 			return count, err
 		}
-		if w.table != nil {
+		// A view counts each row that its trigger is given, whatever that returns.
+		if w.table != nil || ok && t.Kind == catalog.View {
 			count++
 		}
 	}

@@ -32,22 +32,9 @@ func init() {
 	fn.CastToStrings(types.Bool, fn.Immutable("text(bool) text", fn.Pure1(strconv.FormatBool)))
 }
 
-// spellings may be cut short, down to the length that keeps them distinct.
-var spellings = [...]struct {
-	word     string
-	shortest int
-	value    bool
-}{
-	{"true", 1, true}, {"false", 1, false}, {"yes", 1, true}, {"no", 1, false},
-	{"on", 2, true}, {"off", 2, false}, {"1", 1, true}, {"0", 1, false},
-}
-
 func parse(t *types.Type, _ *types.Env, text string) (types.Value, error) {
-	s := strings.Trim(text, " \t\n\r\v\f")
-	for _, known := range spellings {
-		if known.shortest <= len(s) && len(s) <= len(known.word) && strings.EqualFold(s, known.word[:len(s)]) {
-			return types.NewBool(known.value), nil
-		}
+	if value, ok := types.ParseBool(strings.Trim(text, " \t\n\r\v\f")); ok {
+		return types.NewBool(value), nil
 	}
 	return types.Null, t.InvalidText(text)
 }

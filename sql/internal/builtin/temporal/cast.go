@@ -8,9 +8,14 @@ import (
 
 func init() {
 	for _, s := range stamps {
-		fn.CastBy(fn.Implicit, s.declare("%[1]s(date) %[1]s", fn.Env1(func(env *types.Env, d datetime.Date) (datetime.Timestamp, error) {
+		toStamp := s.declare("%[1]s(date) %[1]s", fn.Env1(func(env *types.Env, d datetime.Date) (datetime.Timestamp, error) {
 			return d.Midnight(s.zone(env))
-		})))
+		}))
+		fn.CastBy(fn.Implicit, toStamp)
+		fn.WidenBy(types.Date, toStamp.Result, fn.Env1(func(env *types.Env, d datetime.Date) (datetime.Timestamp, error) {
+			t, err := d.Midnight(s.zone(env))
+			return orBeyond(t, err, d > 0), nil
+		}))
 		fn.CastBy(fn.Assignment, s.declare("date(%[1]s) date", fn.Env1(func(env *types.Env, t datetime.Timestamp) (datetime.Date, error) {
 			return t.Date(s.zone(env)), nil
 		})))
@@ -27,6 +32,10 @@ func init() {
 	fn.CastBy(fn.Implicit, fn.Stable("timestamptz(timestamp) timestamptz", fn.Env1(func(env *types.Env, t datetime.Timestamp) (datetime.Timestamp, error) {
 		return t.ToInstant(env.TimeZone)
 	})))
+	fn.WidenBy(types.Timestamp, types.TimestampTZ, fn.Env1(func(env *types.Env, reading datetime.Timestamp) (datetime.Timestamp, error) {
+		t, err := reading.ToInstant(env.TimeZone)
+		return orBeyond(t, err, reading > 0), nil
+	}))
 	fn.CastBy(fn.Assignment, fn.Stable("timestamp(timestamptz) timestamp", fn.Env1(func(env *types.Env, t datetime.Timestamp) (datetime.Timestamp, error) {
 		return t.ToReading(env.TimeZone)
 	})))
@@ -39,6 +48,17 @@ func init() {
 		return datetime.Time(0).Add(v.Micros)
 	})))
 	fn.Immutable("timestamptz(date, timetz) timestamptz", fn.Of2(datetime.Date.At))
+}
+
+// orBeyond returns t or, if that is out of range, what sorts between the valid timestamps and an infinity.
+func orBeyond(t datetime.Timestamp, outOfRange error, late bool) datetime.Timestamp {
+	switch {
+	case outOfRange == nil:
+		return t
+	case late:
+		return datetime.AfterAll
+	}
+	return datetime.BeforeAll
 }
 
 // clock is a cast to a time of day. An infinite timestamp has none.

@@ -31,6 +31,11 @@ func (b *Binder) operation(n *pg.A_Expr) *tree.Expr {
 	case pg.A_Expr_Kind_AEXPR_NULLIF:
 		left := b.expr(n.Lexpr)
 		test := b.test("NULLIF", equals, left, b.expr(n.Rexpr), n.Location)
+		if tree.FormOf(test.Args[0]) == tree.Widening {
+			return once(left, func(left *tree.Expr) *tree.Expr {
+				return tree.New(tree.Case{}, left.Type, b.operator(equals, left, test.Args[1], n.Location), null(left.Type), left)
+			})
+		}
 		return tree.New(tree.NullIf{Equal: operatorOf(test)}, test.Args[0].Type, test.Args...)
 	case pg.A_Expr_Kind_AEXPR_IN:
 		return b.inList(name, n)
@@ -71,6 +76,19 @@ func (b *Binder) operator(name []string, left, right *tree.Expr, location int32)
 		b.requireCollation(t, pgerror.IndeterminateCollation, location)
 		if t.IsArray() && !t.Ordered() {
 			b.fail(location, pgerror.UndefinedFunction, "could not identify an equality operator for type %s", t.Elem)
+		}
+		for i, arg := range e.Args {
+			e.Args[i] = widened(arg)
+		}
+	}
+	return e
+}
+
+// widened replaces an implicit cast that could fail, where only the order of its result matters.
+func widened(e *tree.Expr) *tree.Expr {
+	if call, ok := e.Op.(tree.Call); ok && call.Form == tree.ImplicitCast {
+		if cast := fn.FindCast(e.Args[0].Type.Underlying(), e.Type); cast != nil && cast.Widen != nil {
+			return tree.New(tree.Call{Func: cast.Widen, Form: tree.Widening}, e.Type, e.Args...)
 		}
 	}
 	return e

@@ -95,16 +95,16 @@ func (b *Binder) currentOf(t *target, n *pg.CurrentOfExpr) *tree.Expr {
 	if t.layers[0].relation.Kind == catalog.View {
 		b.raise(pgerror.Unsupported("WHERE CURRENT OF on a view"), nowhere)
 	}
-	if t.write.Target.Partitions != nil {
-		b.raise(pgerror.Unsupported("WHERE CURRENT OF on a partitioned table"), nowhere)
-	}
 	cursor := tree.NewConst(types.Text, types.NewText(n.CursorName))
 	if v, _ := b.variable([]string{n.CursorName}, nowhere); v != nil && v.Type.Is(types.RefCursor) {
 		cursor = b.convert(v, types.Text)
 	}
 	table := t.write.Target
-	row := b.builtin("current_of", cursor, tree.NewConst(types.Oid, types.NewInt(int64(table.Relation.OID))))
-	return b.operator(equals, table.RowID.Ref(), row, nowhere)
+	is := func(c *tree.Column, function string) *tree.Expr {
+		current := b.builtin(function, cursor, tree.NewConst(types.Oid, types.NewInt(int64(table.Relation.OID))))
+		return b.operator(equals, c.Ref(), current, nowhere)
+	}
+	return conjunction(is(table.RowID, "current_of"), is(table.TableOID, "current_table_of"))
 }
 
 // returning binds RETURNING, in which the target's name, first in scope, means the new row.

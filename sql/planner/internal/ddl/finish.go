@@ -60,6 +60,9 @@ func (p *planner) table(r *catalog.Relation) *tree.Table { return must(p.binder(
 func (p *planner) finish() {
 	for _, oid := range slices.Compact(slices.Sorted(slices.Values(p.touched))) {
 		p.rekey(p.base.Relation(oid), p.cat.Relation(oid))
+		if root, ok := p.cat.Object(oid).(catalog.Root); ok {
+			p.nameArrays(p.base.Object(oid), root)
+		}
 	}
 	touched := slices.Compact(slices.Sorted(slices.Values(p.touched)))
 	var relations []*catalog.Relation

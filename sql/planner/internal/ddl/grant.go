@@ -242,10 +242,10 @@ func (g granting) changed(acl catalog.ACL, owner, grantor catalog.OID, privilege
 			if g.GrantOption {
 				item.Privileges = 0
 			}
-			acl = revoke(acl, owner, item, g.Behavior == pg.DropBehavior_DROP_CASCADE)
+			acl = g.revoke(acl, owner, item, g.Behavior == pg.DropBehavior_DROP_CASCADE)
 			continue
 		}
-		if g.GrantOption && grantor != owner && privileges&^grantOptions(withoutOptionsOf(acl, owner, grantee), grantor) != 0 {
+		if g.GrantOption && grantor != owner && privileges&^g.heldOptions(g.withoutOptionsOf(acl, owner, grantee), owner, grantor) != 0 {
 			fail(pgerror.InvalidGrantOperation, "grant options cannot be granted back to your own grantor")
 		}
 		acl = acl.With(item)
@@ -253,28 +253,40 @@ func (g granting) changed(acl catalog.ACL, owner, grantor catalog.OID, privilege
 	return acl
 }
 
-func withoutOptionsOf(acl catalog.ACL, owner, role catalog.OID) catalog.ACL {
+// heldOptions returns the grant options that a role has, itself or through those that it inherits from.
+func (p *planner) heldOptions(acl catalog.ACL, owner, role catalog.OID) (options catalog.Privileges) {
+	inherited := p.cat.Inherited(role)
+	if slices.Contains(inherited, owner) {
+		return ^options
+	}
+	for _, from := range inherited {
+		options |= grantOptions(acl, from)
+	}
+	return options
+}
+
+func (p *planner) withoutOptionsOf(acl catalog.ACL, owner, role catalog.OID) catalog.ACL {
 	for _, item := range acl {
 		if item.Grantee == role {
-			acl = revoke(acl, owner, item, true)
+			acl = p.revoke(acl, owner, item, true)
 		}
 	}
 	return acl
 }
 
 // revoke removes a grant, and what its grantee passed on by a grant option that it no longer has.
-func revoke(acl catalog.ACL, owner catalog.OID, g catalog.Grant, cascade bool) catalog.ACL {
+func (p *planner) revoke(acl catalog.ACL, owner catalog.OID, g catalog.Grant, cascade bool) catalog.ACL {
 	had := grantOptions(acl, g.Grantee)
 	acl = acl.Without(g)
-	lost := had &^ grantOptions(acl, g.Grantee)
+	lost := had &^ p.heldOptions(acl, owner, g.Grantee)
 	for _, item := range acl {
-		if item.Grantor != g.Grantee || g.Grantee == owner || item.Privileges&lost == 0 {
+		if item.Grantor != g.Grantee || item.Privileges&lost == 0 {
 			continue
 		}
 		if !cascade {
 			panic(pgerror.New(pgerror.DependentObjectsStillExist, "dependent privileges exist").WithHint("Use CASCADE to revoke them too."))
 		}
-		acl = revoke(acl, owner, catalog.Grant{Grantee: item.Grantee, Grantor: item.Grantor, Privileges: lost}, true)
+		acl = p.revoke(acl, owner, catalog.Grant{Grantee: item.Grantee, Grantor: item.Grantor, Privileges: lost}, true)
 	}
 	return acl
 }

@@ -126,7 +126,7 @@ func (p *planner) nameIsFree(class catalog.Class, schema catalog.OID, name strin
 	return free
 }
 
-// checkTypeName lets the name of an array type pass, since a defined type hides it.
+// checkTypeName lets the name of an array type pass, since nameArrays gives that another.
 func (p *planner) checkTypeName(schema catalog.OID, name string) {
 	if t := p.cat.TypeNamed(schema, name); t != nil && !t.IsArray() {
 		fail(pgerror.DuplicateObject, `type "%s" already exists`, name)

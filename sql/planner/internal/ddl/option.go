@@ -10,6 +10,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -23,7 +24,7 @@ func optionsOf(nodes []*pg.Node) options {
 	for _, n := range nodes {
 		d := n.GetDefElem()
 		if o[d.Defname] != nil {
-			panic(conflictingOptions().At(d.Location))
+			panic(option.Repeated(d))
 		}
 		o[d.Defname] = d
 	}
@@ -45,28 +46,16 @@ func (o options) text(name string) string {
 // flag stores a boolean option, if it was given.
 func (o options) flag(name string, to *bool) {
 	if d := o[name]; d != nil {
-		value, ok := parseBool(optionText(d))
-		if !ok {
-			fail(pgerror.SyntaxError, "%s requires a Boolean value", name)
-		}
-		*to = value
+		*to = must(option.Bool(d))
 	}
 }
 
+// optionText returns "true" for an option without a value.
 func optionText(d *pg.DefElem) string {
-	switch arg := d.Arg.GetNode().(type) {
-	case *pg.Node_String_:
-		return arg.String_.Sval
-	case *pg.Node_Integer:
-		return strconv.Itoa(int(arg.Integer.Ival))
-	case *pg.Node_Float:
-		return arg.Float.Fval
-	case *pg.Node_Boolean:
-		return strconv.FormatBool(arg.Boolean.Boolval)
-	case *pg.Node_TypeName, *pg.Node_List:
-		return strings.Join(stringsOf(optionName(d)), ".")
+	if d.Arg == nil {
+		return "true"
 	}
-	return "true"
+	return option.Text(d.Arg)
 }
 
 // optionName returns a value that is the dotted name of something.
@@ -98,21 +87,11 @@ func optionInt(d *pg.DefElem) int64 {
 	return n
 }
 
-func parseBool(text string) (value, ok bool) {
-	switch strings.ToLower(text) {
-	case "true", "t", "on", "yes", "y", "1":
-		return true, true
-	case "false", "f", "off", "no", "n", "0":
-		return false, true
-	}
-	return false, false
-}
-
 // A parameter reports whether a storage parameter may have a value.
 type parameter func(value string) bool
 
 func boolean(value string) bool {
-	_, ok := parseBool(value)
+	_, ok := types.ParseBool(value)
 	return ok
 }
 
@@ -183,7 +162,7 @@ func setParameters(list []catalog.Setting, nodes []*pg.Node, known map[string]pa
 		case d.Defnamespace != "" && !toast:
 			fail(pgerror.InvalidParameterValue, `unrecognized parameter namespace "%s"`, d.Defnamespace)
 		case name == "oids":
-			if on, _ := parseBool(value); on {
+			if on, _ := types.ParseBool(value); on {
 				fail(pgerror.FeatureNotSupported, "tables declared WITH OIDS are not supported")
 			}
 			continue

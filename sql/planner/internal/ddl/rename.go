@@ -6,7 +6,6 @@ import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
-	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // subject resolves the object of RENAME, SET SCHEMA or OWNER TO, which the role
@@ -85,10 +84,7 @@ func (p *planner) move(o catalog.Object, schema catalog.OID, name string) {
 	}
 	root := current(p, o).(catalog.Root)
 	p.restating(root, func() {
-		edit(p, root, func(root catalog.Root) { root.Head().Schema, root.Head().Name = schema, name })
-		if m, ok := current(p, root).(*catalog.Type); ok && m.Kind == types.KindMultirange {
-			edit(p, catalog.Get[*catalog.Type](p.cat.Catalog, m.PartOf), func(t *catalog.Type) { t.Multirange = m.Identity() })
-		}
+		p.followMultirange(edit(p, root, func(root catalog.Root) { root.Head().Schema, root.Head().Name = schema, name }))
 	})
 }
 

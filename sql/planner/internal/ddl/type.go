@@ -247,3 +247,39 @@ func (p *planner) sharingColumns(r *catalog.Relation, behavior pg.DropBehavior) 
 	}
 	return all
 }
+
+// nameArrays keeps the names of array types apart from each other and from those
+// of other types, once root has been given a name.
+func (p *planner) nameArrays(old catalog.Object, root catalog.Root) {
+	h := root.Head()
+	if catalog.TypeOf(root) == nil || p.replaying || old != nil && old.Head().Name == h.Name && old.Head().Schema == h.Schema {
+		return
+	}
+	for _, root := range append(p.cat.ArraysNamed(h.Schema, h.Name), root) {
+		taken := func(name string) bool {
+			t := p.cat.TypeNamed(h.Schema, name)
+			return t != nil && !t.IsArray() ||
+				slices.ContainsFunc(p.cat.ArraysNamed(h.Schema, name), func(other catalog.Root) bool {
+					return other.Head().OID != root.Head().OID && other.Head().OID != h.OID
+				})
+		}
+		name, stored := catalog.ClipName("_"+root.Head().Name, maxNameLength), ""
+		for ; taken(name); stored = name {
+			if strings.Trim(name, "_") == "" && len(name) == maxNameLength {
+				fail(pgerror.DuplicateObject, `could not form array type name for type "%s"`, root.Head().Name)
+			}
+			name = catalog.ClipName("_"+name, maxNameLength)
+		}
+		if stored != root.Head().ArrayName {
+			p.lock(root, kv.AccessExclusive)
+			p.followMultirange(edit(p, root, func(root catalog.Root) { root.Head().ArrayName = stored }))
+		}
+	}
+}
+
+// followMultirange tells a range what its multirange is now called, if root is one.
+func (p *planner) followMultirange(root catalog.Root) {
+	if m, ok := root.(*catalog.Type); ok && m.Kind == types.KindMultirange {
+		edit(p, catalog.Get[*catalog.Type](p.cat.Catalog, m.PartOf), func(t *catalog.Type) { t.Multirange = m.Identity() })
+	}
+}

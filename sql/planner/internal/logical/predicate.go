@@ -89,7 +89,7 @@ func IsSafe(e *tree.Expr) bool {
 		case tree.Quantified:
 			return op.Operator.Comparison == fn.NotComparison
 		case tree.Call:
-			if op.Form == tree.ImplicitCast || op.Operator != nil && op.Operator.Comparison != fn.NotComparison {
+			if op.Form == tree.ImplicitCast || op.Form == tree.Widening || op.Operator != nil && op.Operator.Comparison != fn.NotComparison {
 				return false
 			}
 		}

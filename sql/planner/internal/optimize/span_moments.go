@@ -18,7 +18,7 @@ func (o *optimizer) constrainMoment(cmp logical.Comparison, k key) (c constraint
 		return c
 	}
 	from, to := k.typ.Underlying(), cmp.Left.Type
-	if cast := fn.FindCast(from, to); cast == nil || cast.Func != call.Func || !cmp.Right.Type.Is(to) || !o.Same(logical.Bare(cmp.Left.Args[0]), k.expr) {
+	if cast := fn.FindCast(from, to); cast == nil || cast.Func != call.Func && cast.Widen != call.Func || !cmp.Right.Type.Is(to) || !o.Same(logical.Bare(cmp.Left.Args[0]), k.expr) {
 		return c
 	}
 	var lower, upper *tree.Expr

@@ -1,0 +1,52 @@
+// Package option reads the named arguments that statements take, as in
+// EXPLAIN (ANALYZE, FORMAT json) and CREATE ROLE r CONNECTION LIMIT 5.
+package option
+
+import (
+	"strconv"
+	"strings"
+
+	pg "github.com/pganalyze/pg_query_go/v5"
+
+	"github.com/sqld/sqld/sql/internal/pgerror"
+)
+
+// Text returns a value as it was written, or "" if there is none. The parts of a name are joined by dots.
+func Text(value *pg.Node) string {
+	var parts []*pg.Node
+	switch n := value.GetNode().(type) {
+	case *pg.Node_String_:
+		return n.String_.Sval
+	case *pg.Node_Integer:
+		return strconv.Itoa(int(n.Integer.Ival))
+	case *pg.Node_Float:
+		return n.Float.Fval
+	case *pg.Node_Boolean:
+		return strconv.FormatBool(n.Boolean.Boolval)
+	case *pg.Node_TypeName:
+		parts = n.TypeName.Names
+	case *pg.Node_List:
+		parts = n.List.Items
+	}
+	words := make([]string, len(parts))
+	for i, part := range parts {
+		words[i] = Text(part)
+	}
+	return strings.Join(words, ".")
+}
+
+// Bool reads an option that is true if it has no value. It takes fewer spellings than the type boolean does.
+func Bool(d *pg.DefElem) (bool, error) {
+	switch word, isNumber := strings.ToLower(Text(d.Arg)), d.Arg.GetInteger() != nil; {
+	case d.Arg == nil, word == "true", word == "on", isNumber && word == "1":
+		return true, nil
+	case word == "false", word == "off", isNumber && word == "0":
+		return false, nil
+	}
+	return false, pgerror.New(pgerror.SyntaxError, "%s requires a Boolean value", d.Defname)
+}
+
+// Repeated is the error for an option that is given twice.
+func Repeated(d *pg.DefElem) *pgerror.Error {
+	return pgerror.New(pgerror.SyntaxError, "conflicting or redundant options").At(d.Location)
+}
