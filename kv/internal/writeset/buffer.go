@@ -55,13 +55,18 @@ type Spill struct {
 
 // Buffer is the writes of one transaction. It is not safe for concurrent use.
 type Buffer struct {
-	spill  Spill
-	seq    Seq
-	size   int64
-	list   *skipList
-	runs   []*run
-	clears span.Set
-	undone []seqRange // ascending and disjoint
+	spill Spill
+	seq   Seq
+	size  int64
+	list  *skipList
+	runs  []*run
+	// highest is the greatest key of any run, and probes counts the runs asked for a key, less what merges have cost.
+	highest []byte
+	probes  int
+	// retired runs were merged into another, and stay open for their iterators.
+	retired []*run
+	clears  span.Set
+	undone  []seqRange // ascending and disjoint
 	// outcome is what Outcomes lends, here so that a commit need not allocate one.
 	outcome Outcome
 }
@@ -106,24 +111,6 @@ func (b *Buffer) ClearRange(begin, end []byte) {
 	b.clears = b.clears.Add(begin, end, b.seq)
 }
 
-// flush turns the skip list into a run. Iterators keep the old list; if there
-// was none, its memory serves again.
-func (b *Buffer) flush() error {
-	r, err := writeRun(b.spill, b.list, b.isUndone)
-	if err != nil {
-		return err
-	}
-	if r != nil {
-		b.runs = append(b.runs, r)
-	}
-	if b.list.iterated {
-		b.list = newSkipList(len(b.list.nodes) * 9 / 8)
-	} else {
-		b.list.truncate()
-	}
-	return nil
-}
-
 // Undo voids the writes after seq.
 func (b *Buffer) Undo(seq Seq) {
 	if seq >= b.seq {
@@ -152,7 +139,7 @@ func (b *Buffer) Reset() {
 	if b.seq == 0 {
 		return
 	}
-	for _, r := range b.runs {
+	for _, r := range append(b.runs, b.retired...) {
 		r.close()
 	}
 	b.list.reset()
@@ -199,9 +186,10 @@ func (b *Buffer) History(key []byte, after, upTo Seq, visit func(Entry) bool) er
 			}
 		}
 	}
-	if len(b.runs) == 0 {
+	if len(b.runs) == 0 || bytes.Compare(key, b.highest) > 0 {
 		return nil
 	}
+	b.probes += len(b.runs)
 	hash := hashKey(key)
 	for i := len(b.runs) - 1; i >= 0 && b.runs[i].last > after; i-- {
 		r := b.runs[i]

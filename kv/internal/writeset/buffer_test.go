@@ -1,6 +1,7 @@
 package writeset
 
 import (
+	"bytes"
 	"fmt"
 	"maps"
 	"math"
@@ -10,10 +11,12 @@ import (
 )
 
 // TestLargeBuffer mixes ascending and random writes with reads of both kinds,
-// rarely or often, at sizes where nodes are hashed and linked late.
+// rarely or often, at sizes where nodes are hashed and linked late, and where
+// runs are written and merged.
 func TestLargeBuffer(t *testing.T) {
-	for seed := range uint64(6) {
-		random, b := rand.New(rand.NewPCG(seed, 0)), New(Spill{Limit: math.MaxInt})
+	for seed := range uint64(18) {
+		limit := []int{math.MaxInt, 80 << 10, 512}[seed/6]
+		random, b := rand.New(rand.NewPCG(seed, 0)), New(Spill{limit, func() (File, error) { return new(memoryFile), nil }})
 		writes := map[string][]Seq{} // newest first
 		upTo := func(key string, seq Seq) []Seq {
 			return slices.DeleteFunc(slices.Clone(writes[key]), func(s Seq) bool { return s > seq })
@@ -55,5 +58,19 @@ func TestLargeBuffer(t *testing.T) {
 				}
 			}
 		}
+		if limit == 512 && seed%3 == 0 && len(b.runs) > 3*mergeWidth {
+			t.Errorf("seed %d: lookups have to ask %d runs", seed, len(b.runs))
+		}
 	}
+}
+
+type memoryFile struct{ bytes.Buffer }
+
+func (f *memoryFile) ReadAt(p []byte, offset int64) (int, error) {
+	return bytes.NewReader(f.Bytes()).ReadAt(p, offset)
+}
+
+func (f *memoryFile) Close() error {
+	f.Reset()
+	return nil
 }

@@ -77,9 +77,12 @@ func copyPair(room *[]byte, key, value []byte) (_, _ []byte) {
 	return (*room)[:len(key):len(key)], (*room)[len(key):]
 }
 
+// visitor receives the parts of an Entry, which fit in registers as a whole one does not.
+type visitor = func(key, value []byte, seq Seq, kind Kind) error
+
 // entries visits every entry, by key and then newest first. If there are runs,
 // its bytes are borrowed for the visit.
-func (b *Buffer) entries(visit func(key, value []byte, seq Seq, kind Kind) error) error {
+func (b *Buffer) entries(visit visitor) error {
 	if len(b.runs) == 0 {
 		b.list.linkAll()
 		for n := b.list.next(none); n != none; n = b.list.next(n) {
@@ -90,8 +93,13 @@ func (b *Buffer) entries(visit func(key, value []byte, seq Seq, kind Kind) error
 		}
 		return nil
 	}
+	return mergeAll(b.sources(maxSeq), visit)
+}
+
+// mergeAll visits every entry of some sources in order.
+func mergeAll(sources []*source, visit visitor) error {
 	var m merge
-	for _, s := range b.sources(maxSeq) {
+	for _, s := range sources {
 		if c, ok := s.cursor.(*runCursor); ok {
 			c.streaming = true
 		}
@@ -129,6 +137,7 @@ func (b *Buffer) sources(seq Seq) []*source {
 	var sources []*source
 	for _, r := range b.runs {
 		if r.first <= seq {
+			r.iterated = true
 			sources = append(sources, &source{cursor: &runCursor{run: r}})
 		}
 	}

@@ -12,7 +12,7 @@ import (
 const (
 	blockSize = 8 << 10
 	// writeSize is how much of a run is gathered for one write to its file.
-	writeSize = 1 << 20
+	writeSize = 256 << 10
 	// windowSize is how much a streaming cursor reads at once.
 	windowSize = 128 << 10
 	// entryHeaderSize covers an entry's number, and its key's size with its kind.
@@ -33,6 +33,9 @@ type run struct {
 	blocks      []blockHandle
 	firstKey    []byte
 	first, last Seq
+	count       int  // of entries, at most
+	merges      int  // that its entries have been through
+	iterated    bool // an Iterator may still read it
 	filter      filter
 	probe       runCursor // serves point reads, which tend to stay in one block
 }
@@ -46,21 +49,21 @@ type blockHandle struct {
 	checksum uint32
 }
 
-// writeRun writes the entries that are not void. It returns nil if none is left.
-func writeRun(spill Spill, list *skipList, void func(Seq) bool) (*run, error) {
-	file, err := spill.Create()
+// writeRun writes, of the given number of entries, those that are not void. It returns nil if none is left.
+func (b *Buffer) writeRun(count int, entries func(visitor) error) (*run, error) {
+	file, err := b.spill.Create()
 	if err != nil {
 		return nil, fmt.Errorf("spilling a transaction: %w", err)
 	}
-	list.linkAll()
-	r := &run{file: file, first: list.first, filter: newFilter(len(list.all))}
+	r := &run{file: file, first: maxSeq, count: count, filter: newFilter(count)}
 	r.probe.run = r
-	w := runWriter{run: r, out: make([]byte, 0, min(list.size(), writeSize)+2*blockSize)}
-	for n := list.next(none); n != none && w.err == nil; n = list.next(n) {
-		if e := list.entry(n); !void(e.Seq) {
-			w.add(e)
+	w := runWriter{run: r, out: make([]byte, 0, min(b.spill.Limit, writeSize)+2*blockSize)}
+	w.err = entries(func(key, value []byte, seq Seq, kind Kind) error {
+		if !b.isUndone(seq) {
+			w.add(key, value, seq, kind)
 		}
-	}
+		return w.err
+	})
 	w.endBlock()
 	w.write()
 	if w.err != nil {
@@ -83,16 +86,16 @@ type runWriter struct {
 	err     error
 }
 
-func (w *runWriter) add(e Entry) {
+func (w *runWriter) add(key, value []byte, seq Seq, kind Kind) {
 	r := w.run
 	if r.last == 0 {
-		r.firstKey = bytes.Clone(e.Key)
+		r.firstKey = bytes.Clone(key)
 	}
-	r.last = max(r.last, e.Seq)
-	r.filter.add(hashKey(e.Key))
-	w.out = binary.LittleEndian.AppendUint64(w.out, e.Seq)
-	w.out = binary.LittleEndian.AppendUint32(w.out, uint32(len(e.Key))|uint32(e.Kind)<<keySizeBits)
-	w.out = append(append(w.out, e.Key...), e.Value...)
+	r.first, r.last = min(r.first, seq), max(r.last, seq)
+	r.filter.add(hashKey(key))
+	w.out = binary.LittleEndian.AppendUint64(w.out, seq)
+	w.out = binary.LittleEndian.AppendUint32(w.out, uint32(len(key))|uint32(kind)<<keySizeBits)
+	w.out = append(append(w.out, key...), value...)
 	w.ends = append(w.ends, uint32(len(w.out)-w.start))
 	if len(w.out)-w.start >= blockSize {
 		w.endBlock()

@@ -2,10 +2,7 @@ package writeset
 
 import (
 	"bytes"
-	"cmp"
-	"encoding/binary"
 	"math/bits"
-	"slices"
 )
 
 // node is the position of a skip list's node in its array of words.
@@ -178,36 +175,6 @@ func (l *skipList) link(i int) {
 	for level := range node(height) {
 		link := l.finger[level] + wordNext + level
 		l.nodes[n+wordNext+level], l.nodes[link], l.finger[level] = l.nodes[link], n, n
-	}
-}
-
-// linkAll links the nodes that are not yet. It sorts them first, so that each
-// is found beside the last instead of by a search that misses the cache.
-func (l *skipList) linkAll() {
-	if len(l.all)-l.linked < smallList {
-		for ; l.linked < len(l.all); l.linked++ {
-			l.link(l.linked)
-		}
-		return
-	}
-	type loose struct {
-		head        uint64 // with tail, the first bytes of the key
-		tail, place uint32
-	}
-	sorted := make([]loose, 0, len(l.all)-l.linked)
-	for ; l.linked < len(l.all); l.linked++ {
-		var start [12]byte
-		copy(start[:], l.key(l.all[l.linked]))
-		sorted = append(sorted, loose{binary.BigEndian.Uint64(start[:]), binary.BigEndian.Uint32(start[8:]), uint32(l.linked)})
-	}
-	slices.SortFunc(sorted, func(a, b loose) int {
-		if order := cmp.Or(cmp.Compare(a.head, b.head), cmp.Compare(a.tail, b.tail)); order != 0 {
-			return order
-		}
-		return cmp.Or(bytes.Compare(l.key(l.all[a.place]), l.key(l.all[b.place])), cmp.Compare(b.place, a.place))
-	})
-	for _, n := range sorted {
-		l.link(int(n.place))
 	}
 }
 

@@ -20,7 +20,7 @@ func (s *Store) Rows(ctx context.Context, txn *kv.Txn, r *catalog.Relation) stat
 		columns := ColumnIDs(r)
 		scanner, row := NewScanner(Scan{Relation: r, Columns: columns}), make([]types.Value, len(columns))
 		defer scanner.Close()
-		cursor, leg := scanner.cursor, recordlayer.ScanOptions{Limit: legRows, ByteLimit: legBytes}
+		cursor, leg := scanner.cursor, recordlayer.ScanOptions{Limit: legRows, ByteLimit: legBytes, NoCache: true}
 		for ctx.Err() == nil {
 			snap, err := txn.Latest()
 			if err != nil {
