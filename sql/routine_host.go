@@ -208,9 +208,15 @@ func (r routineStatement) Plan() (*planning.Result, error) {
 	if r.st.kind != plannedStatement {
 		return nil, nil
 	}
+	if r.st.lockless != nil && r.st.lockless == r.s.Resolver() && r.s.txn.queried && !r.s.past.active() {
+		return r.st.compiled.Result, nil
+	}
 	c, err := r.s.acquire(r.st)
 	if err != nil {
 		return nil, err
+	}
+	if len(c.Needs.Locks) == 0 && c.view == r.s.scope.view {
+		r.st.lockless = r.s.scope.resolver
 	}
 	return c.Result, nil
 }

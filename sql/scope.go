@@ -34,6 +34,10 @@ type view struct {
 // scope is what a session has worked out for its present view.
 type scope struct {
 	view
+	// settled says that no setting has changed since the view was worked out, under that definer.
+	settled bool
+	definer catalog.OID
+	// resolver is another whenever the view is.
 	resolver *catalog.Resolver
 	plans    *planCache
 	// The expressions of the catalog, as far as they have been needed.
@@ -52,12 +56,21 @@ func (s *session) currentScope() *scope {
 	if c == nil {
 		c = s.schema.Catalog()
 	}
+	if s.scope.settled && c == s.scope.resolver.Catalog && s.definer == s.scope.definer && s.plannedFor() == s.scope.plannedFor {
+		return &s.scope
+	}
+	s.updateScope(c)
+	s.scope.settled, s.scope.definer = true, s.definer
+	return &s.scope
+}
+
+func (s *session) updateScope(c *catalog.Catalog) {
 	v := view{
 		c.ID(), s.currentRole(), s.scope.owner, s.plannedFor(), s.settings.Get(setting.SearchPath).Text, s.settings.Get(setting.DisabledRules).Text,
 		s.env.TimeZone.String(), s.env.DateOrder, s.env.IntervalStyle,
 	}
 	if v == s.scope.view && c == s.scope.resolver.Catalog {
-		return &s.scope
+		return
 	}
 	if database := c.Database(s.database); database != nil {
 		v.owner = database.Owner
@@ -70,7 +83,6 @@ func (s *session) currentScope() *scope {
 	}
 	path, _ := setting.SplitIdentifiers(v.searchPath)
 	s.scope.view, s.scope.resolver = v, c.Resolver(s.database, v.role, path)
-	return &s.scope
 }
 
 // Resolver returns the catalog as the current role sees it.

@@ -98,6 +98,7 @@ func (s *session) SettingChanged(d *setting.Definition, v setting.Value) {
 	case setting.DeadlockTimeout:
 		s.store.SetDeadlockTimeout(s.milliseconds(d))
 	}
+	s.scope.settled = false
 }
 
 func (s *session) milliseconds(d *setting.Definition) time.Duration {

@@ -59,6 +59,8 @@ type statement struct {
 	compiled *compiled
 	// lifted has the values of the literals that compiled takes as parameters.
 	lifted []types.Value
+	// lockless, for a plan that takes no lock, is the resolver with which a routine last acquired it.
+	lockless *catalog.Resolver
 	// customRuns counts the runs that had a plan of their own.
 	customRuns int64
 	// inner is the statement within, as of EXPLAIN or DECLARE.

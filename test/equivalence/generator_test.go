@@ -25,6 +25,11 @@ CREATE TABLE parted_high PARTITION OF parted FOR VALUES FROM (4) TO (9);
 CREATE TABLE parted_rest PARTITION OF parted DEFAULT;
 CREATE INDEX ON parted (id);
 CREATE VIEW shifted AS SELECT id, b AS a, coalesce(a, 0) AS b, 3 AS c, s FROM keyed WHERE c <> 2;
+CREATE FUNCTION plus(x int, y int) RETURNS int STRICT LANGUAGE sql AS 'SELECT x + y';
+CREATE FUNCTION either(x int, y int) RETURNS int LANGUAGE sql AS 'SELECT CASE WHEN x > 5 THEN x ELSE y END';
+CREATE FUNCTION plus(x numeric, y numeric) RETURNS numeric STRICT LANGUAGE sql AS 'SELECT x + y';
+CREATE FUNCTION either(x numeric, y numeric) RETURNS numeric STRICT LANGUAGE sql AS 'SELECT coalesce(x, y)';
+CREATE FUNCTION keyed_by(k numeric) RETURNS SETOF keyed STABLE LANGUAGE sql AS 'SELECT id, a, coalesce(b, 1), c, s FROM keyed WHERE a = k';
 `
 
 // ownIndexes are of the methods that PostgreSQL lacks.
@@ -93,6 +98,7 @@ func (g *generator) value(in scope, depth int) string {
 	return g.either(
 		g.number,
 		func() string { return "(" + g.column(in) + " + " + g.one("1", g.number()) + ")" },
+		func() string { return g.one("plus(", "either(") + g.column(in) + ", " + g.one(g.column(in), g.number()) + ")" },
 		func() string { return "coalesce(" + g.column(in) + ", " + g.number() + ")" },
 		func() string { return "CASE WHEN " + g.test(in, depth-1) + " THEN " + g.value(in, depth-1) + " END" },
 		func() string { return g.aggregateSubquery(in, depth-1) },
@@ -146,7 +152,7 @@ func (g *generator) test(in scope, depth int) string {
 		func() string { return column + g.comparison() + g.aggregateSubquery(in, depth-1) },
 		func() string {
 			from, _ := g.correlated(in, depth-1)
-			return g.one("", "NOT ") + "EXISTS (SELECT" + from + ")"
+			return g.one("", "NOT ") + "EXISTS (SELECT" + from + g.one("", "", " LIMIT 1", " LIMIT "+g.number()) + ")"
 		},
 		func() string {
 			from, own := g.correlated(in, depth-1)
@@ -167,6 +173,8 @@ func (g *generator) from(depth, sources int) (string, scope) {
 		case choice == 0 && len(in) > 0:
 			from, own := g.correlated(in, depth-1)
 			source, kind = "LATERAL (SELECT "+g.targets(own, 0)+from+g.one("", g.limit())+")", g.one(" JOIN ", " LEFT JOIN ")
+		case choice == 1 && len(in) > 0 && g.shape.IntN(2) == 0:
+			source, kind = "keyed_by("+g.column(in)+")", g.one(" JOIN ", " LEFT JOIN ")
 		default:
 			source = "(" + g.query(depth-1) + ")"
 		}
@@ -231,6 +239,14 @@ func (g *generator) query(depth int) string {
 		},
 		func() string {
 			return plain() + g.one(" UNION ", " UNION ALL ", " EXCEPT ", " INTERSECT ALL ") + "SELECT id, a, b, c, s FROM " + g.one(relations...)
+		},
+		func() string {
+			return fmt.Sprintf("SELECT id, id AS a, 1 AS b, 2 AS c, '' AS s FROM (SELECT %s AS id%s %s SELECT %s FROM %s) u", column, from,
+				g.one("EXCEPT", "INTERSECT", "UNION"), g.one(integers...), g.one(relations...))
+		},
+		func() string {
+			return fmt.Sprintf("SELECT id, a, 1 AS b, 2 AS c, '' AS s FROM (SELECT %s AS id, %s OVER (ORDER BY %[1]s) AS a%[3]s) w WHERE a%s%s",
+				column, g.one("row_number()", "rank()", "dense_rank()", "count(*)"), from, g.comparison(), g.number())
 		},
 		func() string {
 			return "WITH w AS (" + plain() + ") SELECT x.* FROM w x" + g.one("", " JOIN w y ON x.a = y.b") + " WHERE " + g.test(scope{"x"}, 0)

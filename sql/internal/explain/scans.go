@@ -42,11 +42,14 @@ func (d *describer) scan(s *step, n *plan.Scan, mapped []string) {
 		}
 	}
 	kind := "Seq Scan"
-	if n.Index != nil || len(tests) > 0 || n.Reverse {
+	if n.Index != nil || len(tests) > 0 || n.Reverse || n.Distinct != nil {
 		kind, s.index = "Index Scan", n.Table.Indexes[at].Name
 	}
 	if n.Reverse {
 		kind += " Backward"
+	}
+	if n.Distinct != nil {
+		s.add("Distinct Key", d.column(n.Distinct))
 	}
 	s.on(kind, n.Table)
 	s.add("Index Cond", conjunction(tests))

@@ -32,6 +32,9 @@ type Scan struct {
 	// Skip, if set, is an OFFSET into the span. The index must be a rank index,
 	// and the span one range.
 	Skip *tree.Expr
+	// Distinct, if set, is the key that follows the span's prefix, and only the
+	// first row with each of its values is wanted. It ascends, with NULLS LAST.
+	Distinct *tree.Column
 	// Filter is optional, and reads Columns.
 	Filter *tree.Expr
 }

@@ -49,7 +49,11 @@ const (
 
 // Run runs a call of the function, and returns its value.
 func (fun *Function) Run(c *spi.Call) (types.Value, error) {
-	f := &frame{Call: c, function: fun, values: make([]types.Value, len(fun.declared)), types: slices.Clone(fun.declared)}
+	f := fun.spare
+	if fun.spare = nil; f == nil {
+		f = &frame{values: make([]types.Value, len(fun.declared))}
+	}
+	f.Call, f.function, f.types = c, fun, append(f.types[:0], fun.declared...)
 	for i, slot := range fun.inputs {
 		if c.Routine.Params[slot].Mode.IsInput() {
 			f.put(slot, c.Args[i])
@@ -63,6 +67,8 @@ func (fun *Function) Run(c *spi.Call) (types.Value, error) {
 	defer func() {
 		in.stack[len(in.stack)-1] = nil
 		in.stack = in.stack[:len(in.stack)-1]
+		clear(f.values)
+		*f, fun.spare = frame{values: f.values, types: f.types}, f
 	}()
 	ending, err := f.run(fun.body.Body)
 	if err != nil {

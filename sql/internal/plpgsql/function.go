@@ -38,6 +38,8 @@ type Function struct {
 	declared []*types.Type
 	queries  []query
 	trigger  *triggerVariables
+	// spare is the frame of a call that has ended.
+	spare *frame
 }
 
 // Compile parses the routine of a call, of which it uses only the description.

@@ -152,7 +152,7 @@ const (
 	badElement     problem = "invalid collating element"
 	badOption      problem = "invalid embedded option"
 	tooComplex     problem = "regular expression is too complex"
-	tooDeep problem = "stack depth limit exceeded"
+	tooDeep        problem = "stack depth limit exceeded"
 )
 
 func (p problem) err() error {

@@ -35,6 +35,17 @@ type Runtime struct {
 	// bodies holds for the catalog with that id.
 	catalog catalog.ID
 	bodies  map[bodyKey]body
+	// recent has, by the last bits of their OIDs, what the latest calls have found.
+	recent [8]found
+	// spare is a Call that has ended.
+	spare *spi.Call
+}
+
+// found is the routine of a call from one site, and its body.
+type found struct {
+	site    *fn.Site
+	routine *catalog.Routine
+	body    body
 }
 
 // body is a compiled routine.
@@ -57,7 +68,14 @@ func (r *Runtime) TriggerDepth() int { return r.triggers }
 
 // Call implements run.Routines.
 func (r *Runtime) Call(caller *run.Inputs, f *fn.Function, site *fn.Site, args []types.Value) (types.Value, error) {
-	return r.call(f, &spi.Call{Inputs: *caller, Site: site, Args: args})
+	c := r.spare
+	if r.spare = nil; c == nil {
+		c = new(spi.Call)
+	}
+	c.Inputs, c.Site, c.Args = *caller, site, args
+	v, err := r.call(f, c)
+	*c, r.spare = spi.Call{}, c
+	return v, err
 }
 
 // CallSet implements run.Routines.
@@ -164,14 +182,17 @@ func (r *Runtime) Do(caller *run.Inputs, language, code string, mayCommit bool) 
 func (r *Runtime) refresh() *catalog.Catalog {
 	c := r.session.Planning().Resolver.Catalog
 	if c.ID() != r.catalog || r.bodies == nil {
-		r.catalog, r.bodies = c.ID(), map[bodyKey]body{}
+		r.catalog, r.bodies, r.recent = c.ID(), map[bodyKey]body{}, [len(r.recent)]found{}
 		r.session.Forget()
 	}
 	return c
 }
 
 func (r *Runtime) call(f *fn.Function, c *spi.Call) (types.Value, error) {
-	if c.Routine = r.refresh().Routine(f.OID); c.Routine == nil {
+	present := r.refresh()
+	if last := r.recentOf(f.OID); last.routine != nil && last.routine.OID == f.OID {
+		c.Routine = last.routine
+	} else if c.Routine = present.Routine(f.OID); c.Routine == nil {
 		return types.Null, pgerror.New(pgerror.UndefinedFunction, "function %s no longer exists", f.Name)
 	}
 	if c.Routine.Result.Is(types.Trigger) && c.Trigger == nil {
@@ -209,12 +230,19 @@ func (r *Runtime) tooDeep() bool {
 	return r.depth == maxDepth || r.depth%countEvery == countEvery-1 && runtime.Callers(maxFrames, make([]uintptr, 1)) > 0
 }
 
+func (r *Runtime) recentOf(routine catalog.OID) *found { return &r.recent[int(routine)%len(r.recent)] }
+
 func (r *Runtime) bodyOf(c *spi.Call) (b body, err error) {
+	last := r.recentOf(c.Routine.OID)
+	if last.routine == c.Routine && last.site == c.Site && c.Trigger == nil {
+		return last.body, nil
+	}
 	key := bodyKey{routine: c.Routine, site: describeSite(c.Routine, c.Site)}
 	if c.Trigger != nil {
 		key.trigger = c.Trigger.Trigger
 	}
 	if b = r.bodies[key]; b != nil {
+		*last = found{c.Site, c.Routine, b}
 		return b, nil
 	}
 	switch c.Routine.Language {

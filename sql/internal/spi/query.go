@@ -84,8 +84,11 @@ func mayRead(e *tree.Expr) bool {
 
 // Eval computes the expression.
 func (c *Call) Eval(s *Simple, params []types.Value) (_ types.Value, err error) {
+	if !s.needsSnapshot {
+		return s.expr.EvalBuiltin(c.Inputs.Env, params)
+	}
 	in := c.Inputs
-	if s.needsSnapshot && !c.ReadOnly() {
+	if !c.ReadOnly() {
 		if in, err = c.Host.Inputs(); err != nil {
 			return types.Null, err
 		}

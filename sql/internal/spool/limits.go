@@ -26,4 +26,3 @@ const assured = 4 << 20
 func (l Limits) Exceeded(size int) bool {
 	return size > l.Memory || size > assured && l.Memory != math.MaxInt && heap.Short()
 }
-

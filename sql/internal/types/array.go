@@ -1,13 +1,13 @@
 package types
 
 import (
-	"unsafe"
 	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
 	"strings"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/pgerror"

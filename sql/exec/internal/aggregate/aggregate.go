@@ -57,6 +57,9 @@ func build(s *eval.Scope, n *plan.Aggregate, input run.Operator, partial bool) r
 		}
 		return g.pass(all, input)
 	}
+	if len(n.Sets) <= maxSharers && !g.sorts() {
+		return newSharedSets(g, input)
+	}
 	sets := &groupingSets{ctx: g.ctx, input: input, rows: spool.New(g.columns, spool.Limits{})}
 	for _, set := range n.Sets {
 		sets.passes = append(sets.passes, g.pass(set, &run.Replay{Context: g.ctx, Rows: sets.rows}))
@@ -73,16 +76,26 @@ type pass struct {
 	identity sorting.Order
 }
 
-func (g *grouping) pass(set []int, input run.Operator) run.Operator {
+// sorts reports whether some aggregate has a sorter, which only one group at a time can use.
+func (g *grouping) sorts() bool {
+	return slices.ContainsFunc(g.calls, func(c *call) bool { return c.sorter != nil })
+}
+
+func (g *grouping) newPass(set []int, input run.Operator) pass {
 	p := pass{grouping: g, input: input, set: set}
 	for _, i := range set {
 		if !g.node.Keys[i].Implied {
 			p.identity = append(p.identity, g.keys[i])
 		}
 	}
+	return p
+}
+
+func (g *grouping) pass(set []int, input run.Operator) run.Operator {
+	p := g.newPass(set, input)
 	switch {
 	case g.node.Sorted || len(set) == 0:
-	case slices.ContainsFunc(g.calls, func(c *call) bool { return c.sorter != nil }):
+	case g.sorts():
 		p.input = &presort{sorting.New(g.ctx, g.columns, p.identity), input}
 	default:
 		return newHashed(p)
@@ -137,43 +150,4 @@ func (e *extension) Next() (run.Row, bool, error) {
 		return nil, false, err
 	}
 	return e.out, true, e.exprs.Eval(e.out[copy(e.out, row):], row)
-}
-
-type groupingSets struct {
-	ctx     *run.Context
-	input   run.Operator
-	rows    *spool.Buffer
-	passes  []run.Operator
-	current int
-}
-
-func (g *groupingSets) Open() error {
-	g.ctx.Restart(g.rows)
-	if err := run.Each(g.input, g.rows.Append); err != nil {
-		return err
-	}
-	g.current = 0
-	return g.passes[0].Open()
-}
-
-func (g *groupingSets) Next() (run.Row, bool, error) {
-	for {
-		row, ok, err := g.passes[g.current].Next()
-		if ok || err != nil || g.current == len(g.passes)-1 {
-			return row, ok, err
-		}
-		g.passes[g.current].Close()
-		g.current++
-		if err := g.passes[g.current].Open(); err != nil {
-			return nil, false, err
-		}
-	}
-}
-
-func (g *groupingSets) Close() {
-	for _, p := range g.passes {
-		p.Close()
-	}
-	g.rows.Reset()
-	g.input.Close()
 }

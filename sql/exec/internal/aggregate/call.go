@@ -20,6 +20,8 @@ type call struct {
 	// inputs has the arguments, and then the sort keys that are not among them.
 	inputs       eval.List
 	values, args run.Row
+	// takes says that the present row is for this aggregate.
+	takes        bool
 	direct       eval.List
 	directValues run.Row
 
@@ -65,27 +67,37 @@ func (c *call) start() fn.Accumulator {
 }
 
 // add gives a row to each aggregate of a group.
-func (g *grouping) add(states []fn.Accumulator, row run.Row) (err error) {
+func (g *grouping) add(states []fn.Accumulator, row run.Row) error {
+	if err := g.evaluate(row); err != nil {
+		return err
+	}
+	return g.accumulate(states)
+}
+
+// evaluate computes what each aggregate takes of a row.
+func (g *grouping) evaluate(row run.Row) (err error) {
+	for _, c := range g.calls {
+		if c.takes, err = c.filter.Holds(row); c.takes && err == nil && len(c.values) > 0 {
+			err = c.inputs.Eval(c.values, row)
+			c.takes = !c.SkipNulls || !eval.HasNull(c.args)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// accumulate gives what evaluate has computed to a group.
+func (g *grouping) accumulate(states []fn.Accumulator) (err error) {
+	env := g.ctx.Env
 	for i, c := range g.calls {
-		if c.filter != nil {
-			if wanted, err := c.filter(row); err != nil {
-				return err
-			} else if !wanted {
-				continue
-			}
-		}
-		if len(c.values) > 0 {
-			if err := c.inputs.Eval(c.values, row); err != nil {
-				return err
-			}
-			if c.SkipNulls && eval.HasNull(c.args) {
-				continue
-			}
-		}
-		if c.sorter != nil {
+		switch {
+		case !c.takes:
+		case c.sorter != nil:
 			err = c.sorter.Add(c.values)
-		} else {
-			err = states[i].Add(g.ctx.Env, c.args)
+		default:
+			err = states[i].Add(env, c.args)
 		}
 		if err != nil {
 			return err

@@ -1,6 +1,8 @@
 package aggregate
 
 import (
+	"slices"
+
 	"github.com/sqld/sqld/sql/exec/internal/hashing"
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/run"
@@ -22,7 +24,12 @@ type hashed struct {
 	probe, key run.Row
 	position   int
 
-	waiting []partition
+	// sharers counts the tables, this one included, that are filled at once and share the memory.
+	sharers int
+	// overflow takes rows that have been split depth times before.
+	overflow *hashing.Partitions
+	depth    int
+	waiting  []partition
 }
 
 type partition struct {
@@ -36,7 +43,7 @@ func newHashed(p pass) *hashed {
 		keyTypes[i] = p.keys[k].Type
 	}
 	return &hashed{
-		pass: p, index: hashing.NewIndex(p.identity.Types()), groupKeys: spool.New(keyTypes, spool.Unlimited),
+		pass: p, sharers: 1, index: hashing.NewIndex(p.identity.Types()), groupKeys: spool.New(keyTypes, spool.Unlimited),
 		probe: make(run.Row, len(p.identity)), key: make(run.Row, len(p.set)),
 	}
 }
@@ -48,36 +55,54 @@ func (h *hashed) Open() error {
 
 func (h *hashed) load(rows run.Operator, depth int) error {
 	h.reset()
-	var overflow *hashing.Partitions
-	width := len(h.calls)
-	err := run.Each(rows, func(row run.Row) error {
-		h.identity.Pick(h.probe, row)
-		group := h.index.Find(h.probe)
-		if group == hashing.Absent {
-			if overflow != nil {
-				return overflow.Add(h.index.Hash(), row)
-			}
-			group = h.index.Add()
-			if err := h.startGroup(row); err != nil {
-				return err
-			}
-			if h.ctx.Spill.Exceeded(h.index.Size() + h.groupKeys.Size() + stateSize*len(h.states)) {
-				overflow = hashing.NewPartitions(h.columns, h.ctx.Spill, depth)
-			}
+	h.depth = depth
+	defer h.queueOverflow()
+	return run.Each(rows, h.take)
+}
+
+func (h *hashed) take(row run.Row) error {
+	states, err := h.groupOf(row)
+	if states == nil || err != nil {
+		return err
+	}
+	return h.add(states, row)
+}
+
+// groupOf returns the states of a row's group, or nil if it has none or the row is put off.
+func (h *hashed) groupOf(row run.Row) ([]fn.Accumulator, error) {
+	h.identity.Pick(h.probe, row)
+	group, width := h.index.Find(h.probe), len(h.calls)
+	if group == hashing.Absent {
+		if h.overflow != nil {
+			return nil, h.overflow.Add(h.index.Hash(), row)
 		}
-		return h.add(h.states[group*width:][:width], row)
-	})
-	if overflow != nil {
-		for _, part := range overflow.Parts {
-			if part != nil {
-				h.waiting = append(h.waiting, partition{part, depth + 1})
-			}
+		group = h.index.Add()
+		if err := h.startGroup(row); err != nil {
+			return nil, err
+		}
+		if h.ctx.Spill.Exceeded(h.sharers * (h.index.Size() + h.groupKeys.Size() + stateSize*len(h.states))) {
+			h.overflow = hashing.NewPartitions(h.columns, h.ctx.Spill, h.depth)
 		}
 	}
-	return err
+	return h.states[group*width:][:width], nil
+}
+
+func (h *hashed) queueOverflow() {
+	if h.overflow == nil {
+		return
+	}
+	for _, part := range h.overflow.Parts {
+		if part != nil {
+			h.waiting = append(h.waiting, partition{part, h.depth + 1})
+		}
+	}
+	h.overflow = nil
 }
 
 func (h *hashed) startGroup(row run.Row) error {
+	if n := len(h.states); n == cap(h.states) { // doubling copies far less than append's own growth
+		h.states = slices.Grow(h.states, n)
+	}
 	for _, c := range h.calls {
 		h.states = append(h.states, c.start())
 	}

@@ -5,8 +5,8 @@ import (
 
 	"github.com/sqld/sqld/sql/exec/internal/eval"
 	"github.com/sqld/sqld/sql/internal/catalog"
-	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/rowstore"
+	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/tree"
 )
 

@@ -1,8 +1,6 @@
 package eval
 
 import (
-	"slices"
-
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/run"
@@ -76,7 +74,14 @@ func (s *Scope) CompileSet(e *tree.Expr, layout []*tree.Column) SetExpr {
 }
 
 // HasNull reports whether any of values is NULL.
-func HasNull(values []types.Value) bool { return slices.ContainsFunc(values, types.Value.IsNull) }
+func HasNull(values []types.Value) bool {
+	for i := range values {
+		if values[i].IsNull() {
+			return true
+		}
+	}
+	return false
+}
 
 func (c compiler) call(e *tree.Expr, op tree.Call) Expr {
 	ctx, strict := c.ctx, op.Func.Strict
@@ -117,6 +122,8 @@ func (p *pair) eval(row run.Row) (a, b types.Value, err error) {
 		a = row[o.slot]
 	case o.cell != nil:
 		a = *o.cell
+	case o.params != nil:
+		a = (*o.params)[^o.slot]
 	default:
 		if a, err = o.expr(row); err != nil {
 			return a, b, err
@@ -127,6 +134,8 @@ func (p *pair) eval(row run.Row) (a, b types.Value, err error) {
 		b = row[o.slot]
 	case o.cell != nil:
 		b = *o.cell
+	case o.params != nil:
+		b = (*o.params)[^o.slot]
 	default:
 		b, err = o.expr(row)
 	}

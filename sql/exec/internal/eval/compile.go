@@ -50,6 +50,8 @@ func (l List) Eval(dst []types.Value, row run.Row) (err error) {
 			dst[i] = row[o.slot]
 		case o.cell != nil:
 			dst[i] = *o.cell
+		case o.params != nil:
+			dst[i] = (*o.params)[^o.slot]
 		default:
 			if dst[i], err = o.expr(row); err != nil {
 				return err
@@ -78,11 +80,13 @@ type compiler struct {
 }
 
 // operand is an expression in the form that is cheapest to read: a position in
-// the row, a cell that holds a constant or an outer column, or else a closure.
+// the row, a cell that holds a constant or an outer column, a parameter, or else a closure.
 type operand struct {
 	slot int
 	cell *types.Value
-	expr Expr
+	// params is set for a parameter, whose index is the complement of slot.
+	params *[]types.Value
+	expr   Expr
 }
 
 func (c compiler) operand(e *tree.Expr) operand {
@@ -92,6 +96,8 @@ func (c compiler) operand(e *tree.Expr) operand {
 	switch op := withoutLabels(e).Op.(type) {
 	case *tree.Const:
 		return operand{slot: -1, cell: &op.Value}
+	case tree.Param:
+		return operand{slot: ^op.Index, params: &c.ctx.Params}
 	case plan.Invariant:
 		if cell := c.supplied[withoutLabels(e)]; cell != nil {
 			return operand{slot: -1, cell: cell}
@@ -125,6 +131,8 @@ func (o operand) closure() Expr {
 		return func(row run.Row) (types.Value, error) { return row[slot], nil }
 	case cell != nil:
 		return func(run.Row) (types.Value, error) { return *cell, nil }
+	case o.params != nil:
+		return func(run.Row) (types.Value, error) { return (*o.params)[^slot], nil }
 	}
 	return o.expr
 }
@@ -160,9 +168,6 @@ func (c compiler) bind(column *tree.Column) (compiler, *types.Value) {
 
 func (c compiler) compound(e *tree.Expr) Expr {
 	switch op := e.Op.(type) {
-	case tree.Param:
-		ctx := c.ctx
-		return func(run.Row) (types.Value, error) { return ctx.Params[op.Index], nil }
 	case tree.Call:
 		return c.call(e, op)
 	case tree.Cast:

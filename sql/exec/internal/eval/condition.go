@@ -56,7 +56,14 @@ func (c compiler) testValue(e *tree.Expr, test func(types.Value) bool) Test {
 func (c compiler) comparison(e *tree.Expr, comparison fn.Comparison) Test {
 	t, operands := e.Args[0].Type, c.pair(e.Args[0], e.Args[1])
 	holds := [3]bool{comparison.Holds(-1), comparison.Holds(0), comparison.Holds(1)}
-	switch {
+	switch left, right := operands.left, operands.right; {
+	case t.PlainKey() && t.Layout() == types.LayoutInt && left.slot >= 0 && right.params != nil:
+		// The commonest test of a scan: a column against a literal.
+		slot, params, index := left.slot, right.params, ^right.slot
+		return func(row run.Row) (bool, error) {
+			a, b := &row[slot], &(*params)[index]
+			return !a.IsNull() && !b.IsNull() && holds[cmp.Compare(a.Int(), b.Int())+1], nil
+		}
 	case t.PlainKey() && t.Layout() == types.LayoutInt:
 		return func(row run.Row) (bool, error) {
 			a, b, err := operands.eval(row)

@@ -57,6 +57,9 @@ func (x *Index) Reader() *Index {
 	return &reader
 }
 
+// IsInteger reports whether a key is one integer.
+func (x *Index) IsInteger() bool { return x.integer }
+
 // Len returns the number of keys.
 func (x *Index) Len() int { return x.count }
 

@@ -118,6 +118,9 @@ func (h *hashJoin) preload() (bool, error) {
 		if h.loaded = err == nil; !errors.Is(err, errTableFull) && err != nil {
 			return false, err
 		}
+		if h.loaded {
+			h.table.seal()
+		}
 	}
 	return h.loaded && !h.table.rows.Spilled(), nil
 }
@@ -143,6 +146,7 @@ func (h *hashJoin) startRound(left, right run.Operator, depth int) error {
 		return err
 	}
 	if rights == nil {
+		h.table.seal()
 		return h.startProbe(left)
 	}
 	lefts := hashing.NewPartitions(h.probe.columns, h.ctx.Spill, depth)
@@ -201,7 +205,7 @@ func (h *hashJoin) candidate() (run.Row, bool, error) {
 	if h.position == noRow {
 		return nil, false, nil
 	}
-	h.offered, h.position = h.position, h.table.next[h.position]
+	h.offered, h.position = h.position, h.table.after(h.position)
 	row, err := h.table.rows.Row(h.offered)
 	if err == nil {
 		err = h.ctx.Tick()

@@ -53,7 +53,7 @@ func pipelineOf(root plan.Node) *pipeline {
 
 // endAt ends the pipeline with a node, if the scan that drives it reads one range forward.
 func (p *pipeline) endAt(node plan.Node, driver *plan.Scan) *pipeline {
-	if p.scan = node; driver.Reverse || slices.ContainsFunc(driver.Span.Prefix, func(m plan.Match) bool { return m.Any }) || !p.admitAll(node) {
+	if p.scan = node; driver.Reverse || driver.Distinct != nil || slices.ContainsFunc(driver.Span.Prefix, func(m plan.Match) bool { return m.Any }) || !p.admitAll(node) {
 		return nil
 	}
 	return p

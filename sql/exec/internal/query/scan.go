@@ -1,6 +1,7 @@
 package query
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sqld/sqld/kv"
@@ -37,7 +38,11 @@ func newScan(s *eval.Scope, n *plan.Scan) run.Operator {
 	}
 	scanner := rowstore.NewScanner(stored(n))
 	scanner.Interrupted = func() error { return ctx.Env.Interrupted() }
-	return &scan{ctx, scanner, newSpan(s, &n.Span), test, !n.Filter.Contains(mayKeepValue), out}
+	op := &scan{ctx, scanner, newSpan(s, &n.Span), test, !n.Filter.Contains(mayKeepValue), out}
+	if n.Distinct != nil {
+		return &leapingScan{scan: op, slot: slices.Index(n.Columns, n.Distinct)}
+	}
+	return op
 }
 
 func checkPopulated(r *catalog.Relation) error {

@@ -63,7 +63,10 @@ func (c *Context) estimate(n *Node) float64 {
 	case *Limit:
 		return c.Wanted(op.Count, nil, c.Rows(n.Inputs[0]))
 	case *Combine:
-		if op.Kind != tree.Union {
+		if op.Kind == tree.Intersect {
+			return min(c.Rows(n.Inputs[0]), c.Rows(n.Inputs[1]))
+		}
+		if op.Kind == tree.Except {
 			return c.Rows(n.Inputs[0])
 		}
 		total := 0.0

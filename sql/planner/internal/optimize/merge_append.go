@@ -11,7 +11,7 @@ import (
 //
 //	Append(a, b) by k   =>   MergeAppend(a by k, b by k)
 var mergeAppend = implementation("MergeAppend", func(o *optimizer, n *node, op *logical.Combine, want required) []candidate {
-	if !op.IsAppend() || len(want.order) == 0 || n.Volatile || o.Rows(n) < minScanned {
+	if !op.IsAppend() || len(want.order) == 0 || n.Volatile {
 		return nil
 	}
 	inputs := make([]goal, len(n.Inputs))

@@ -29,11 +29,11 @@ var rules []rule
 func init() {
 	rules = []rule{
 		joinInOrder, reorderJoins, lookupJoin, sinkSemiJoin, driveSemiJoin, useIndex, indexUnion, extremeByOrder, useTotals,
-		topBeforeJoin, distinctFirst,
+		topBeforeJoin, distinctFirst, setOpToJoin,
 		usePrimaryKey, scanTable, scanIndex, lowerFetch, fetchRecords, useVirtualLookup, lookupByPattern,
 		scanTotals, countByRank, skipByRank, useTerms,
 		lowerLookupJoin, mergeJoin, hashJoin, buildLeftSide, applyJoin,
-		streamAggregate, streamDistinct, topN, sortTop, mergeAppend, directOperators,
+		streamAggregate, streamDistinct, leapDuplicates, topN, sortTop, mergeAppend, directOperators,
 	}
 }
 

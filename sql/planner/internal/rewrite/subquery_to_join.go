@@ -23,7 +23,7 @@ func (l *lowering) where(n *node, condition *tree.Expr) *node {
 	return n.Where(rest)
 }
 
-// subqueryToJoin turns IN, EXISTS and NOT EXISTS into joins, or returns nil.
+// subqueryToJoin turns IN, EXISTS and their negations into joins, or returns nil.
 //
 //	Filter(EXISTS …)               SemiJoin(b.k = a.k)
 //	├─ a                     =>    ├─ a
@@ -43,6 +43,8 @@ func (l *lowering) subqueryToJoin(n *node, test *tree.Expr) *node {
 	case sub.Kind == tree.Exists && correlated:
 	case sub.Kind == tree.Any && kind == tree.Semi && (!correlated || isSafe(sub.Root)):
 		on = l.Conjuncts(test.Args[0])
+	case sub.Kind == tree.Any && !correlated && comparesValues(test.Args[0], n, sub.Root):
+		on = l.Conjuncts(test.Args[0])
 	default:
 		return nil
 	}
@@ -52,6 +54,16 @@ func (l *lowering) subqueryToJoin(n *node, test *tree.Expr) *node {
 	}
 	l.joined[l.queries[sub]] = true
 	return logical.NewJoin(kind, n, right, append(tests, on...))
+}
+
+// comparesValues reports whether test is equalities between two nodes that are
+// never NULL. Only then is NOT IN the same as NOT EXISTS.
+func comparesValues(test *tree.Expr, left, right *node) bool {
+	if test.Op == (tree.And{}) {
+		return !slices.ContainsFunc(test.Args, func(e *tree.Expr) bool { return !comparesValues(e, left, right) })
+	}
+	l, r, ok := logical.Equated(test, left.Columns, right.Columns)
+	return ok && logical.NeverNull(left, l) && logical.NeverNull(right, r)
 }
 
 // mayJoin reports whether the subquery e may become an input beside n.
