@@ -52,7 +52,7 @@ func (s *session) copy(st *statement, n *pg.CopyStmt) (int64, error) {
 		}
 		text += " " + parser.QuoteIdent(col.Name)
 	}
-	parsed, err := parser.ParseOne(text + " FROM " + parser.QuoteIdent(s.Resolver().SchemaName(r.Schema)) + "." + parser.QuoteIdent(r.Name))
+	parsed, err := parser.ParseOne(text + " FROM ONLY " + parser.QuoteIdent(s.Resolver().SchemaName(r.Schema)) + "." + parser.QuoteIdent(r.Name))
 	if err != nil {
 		return 0, err
 	}
@@ -252,6 +252,8 @@ func (s *session) checkCopyInto(r *catalog.Relation, options *copyfmt.Options) e
 		return catalog.PermissionDenied(r)
 	case !r.IsTable() && !slices.ContainsFunc(r.Triggers, instead):
 		return pgerror.New(pgerror.WrongObjectType, `cannot copy to %s "%s"`, r.Kind, r.Name)
+	case s.Rights().Restricted(r):
+		return pgerror.New(pgerror.FeatureNotSupported, "COPY FROM not supported with row-level security").WithHint("Use INSERT statements instead.")
 	case options.Freeze && r.Kind == catalog.PartitionedTable:
 		return pgerror.New(pgerror.FeatureNotSupported, "cannot perform COPY FREEZE on a partitioned table")
 	case r.Persistence != catalog.Temporary && s.ReadOnly():

@@ -2,7 +2,6 @@ package sql
 
 import (
 	"errors"
-	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -114,10 +113,10 @@ func mayLock(rights catalog.Rights, r *catalog.Relation, mode kv.LockMode) error
 	return nil
 }
 
-// lockBeneath locks the partitions of a table, or what a view reads.
+// lockBeneath locks the children of a table, or what a view reads.
 func (s *session) lockBeneath(r *catalog.Relation, mode kv.LockMode, policy kv.WaitPolicy, seen map[catalog.OID]bool) error {
 	resolver := s.Resolver()
-	beneath := slices.Clip(resolver.Partitions(r))
+	beneath := resolver.Children(r)
 	if r.Kind == catalog.View {
 		rights := resolver.As(r.Owner).Rights
 		if r.Flag("security_invoker") {

@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"cmp"
 	"slices"
 	"sync/atomic"
 
@@ -232,11 +233,11 @@ func (s *session) acquire(st *statement) (*compiled, error) {
 		}
 		now := s.currentScope()
 		if now.view == c.view && !c.denied {
-			return c, nil
+			return c, c.Needs.CheckPolicies(s.env)
 		}
 		replaced := func(lock tree.TableLock) bool { return now.resolver.Relation(lock.Relation.OID) != lock.Relation }
 		if now.view == c.view || !slices.ContainsFunc(c.Needs.Locks, replaced) {
-			return c, c.Needs.Check(now.resolver)
+			return c, cmp.Or(c.Needs.CheckPolicies(s.env), c.Needs.Check(now.resolver))
 		}
 	}
 }

@@ -189,7 +189,7 @@ func Parts(root Root) iter.Seq[Object] {
 					return
 				}
 			}
-			_ = yieldEach(r.Indexes, yield) && yieldEach(r.Constraints, yield) && yieldEach(r.Triggers, yield)
+			_ = yieldEach(r.Indexes, yield) && yieldEach(r.Constraints, yield) && yieldEach(r.Triggers, yield) && yieldEach(r.Policies, yield)
 		}
 	}
 }

@@ -9,6 +9,7 @@ const (
 	Unique     ConstraintKind = 'u'
 	Check      ConstraintKind = 'c'
 	ForeignKey ConstraintKind = 'f'
+	Exclusion  ConstraintKind = 'x'
 )
 
 // Constraint is a constraint of a table, or a check of a domain.
@@ -18,13 +19,15 @@ type Constraint struct {
 	// Columns holds column ids: the key, or those that a check reads.
 	Columns    []int      `json:",omitzero"`
 	Expr       string     `json:",omitzero"` // of a check; a domain's refers to VALUE
-	Index      OID        `json:",omitzero"` // enforces a primary key or a unique constraint
+	Index      OID        `json:",omitzero"` // enforces a primary key, a unique or an exclusion constraint
 	References *Reference `json:",omitzero"` // of a foreign key
 
 	Deferrable        bool `json:",omitzero"`
 	InitiallyDeferred bool `json:",omitzero"`
 	NotValid          bool `json:",omitzero"` // rows older than the constraint may break it
 	NoInherit         bool `json:",omitzero"`
+	// Inherited marks a check that an heir has only from its parents.
+	Inherited bool `json:",omitzero"`
 	// Disabled marks a foreign key that DISABLE TRIGGER ALL switched off for the referencing table.
 	Disabled bool `json:",omitzero"`
 	// Parent is the partitioned table's constraint that this one copies.

@@ -124,6 +124,9 @@ func (d *dependencies) ofRelation(r *Relation) {
 	self := Address{OID: r.OID}
 	d.on(self, r.Parent, Auto)
 	d.on(self, r.OfType, Normal)
+	for _, parent := range r.Inherits {
+		d.on(self, parent, Normal)
+	}
 	if r.PartitionKey != nil {
 		for _, key := range r.PartitionKey.Keys {
 			d.onCollation(self, key.Type)
@@ -187,6 +190,11 @@ func (d *dependencies) ofRelation(r *Relation) {
 		d.on(from, t.Parent, Internal)
 		d.onColumns(from, r.OID, t.Columns, Normal)
 		d.uses(from, t.Uses, r.OID, Normal)
+	}
+	for _, p := range r.Policies {
+		from := Address{OID: p.OID}
+		d.on(from, r.OID, Auto)
+		d.uses(from, p.Uses, r.OID, Normal)
 	}
 }
 
@@ -262,6 +270,9 @@ func RolesOf(root Root) []OID {
 	case *Relation:
 		for _, col := range r.LiveColumns() {
 			add(col.ACL)
+		}
+		for _, p := range r.Policies {
+			roles = append(roles, p.Roles...)
 		}
 	case *Role:
 		for _, m := range r.MemberOf {

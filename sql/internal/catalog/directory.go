@@ -33,11 +33,11 @@ type Name struct {
 	Name   string
 }
 
-// NameOf returns the name under which o is found. Triggers and defaults have none.
+// NameOf returns the name under which o is found. Triggers, policies and defaults have none.
 func NameOf(o Object) (Name, bool) {
 	h := o.Head()
 	switch o := o.(type) {
-	case *Trigger, *Default:
+	case *Trigger, *Policy, *Default:
 		return Name{}, false
 	case *DefaultACL:
 		return Name{ClassDefaultACL, h.Owner, string(o.Kind)}, true

@@ -18,6 +18,8 @@ type Index struct {
 	Unique           bool `json:",omitzero"`
 	NullsNotDistinct bool `json:",omitzero"`
 	Primary          bool `json:",omitzero"`
+	// Exclusion has, for an exclusion constraint, the built-in operator that compares each key.
+	Exclusion []string `json:",omitzero"`
 	// Deferrable says that duplicates may exist until the constraint is checked.
 	Deferrable bool `json:",omitzero"`
 	// Clustered says that the index is the table itself, whose rows are stored

@@ -1,5 +1,7 @@
 package catalog
 
+import "slices"
+
 // The access methods that PostgreSQL lacks.
 const (
 	MethodCount        = "count"
@@ -32,7 +34,10 @@ const (
 func (x *Index) Shape() Shape {
 	switch x.Method {
 	case "gin", "gist", "spgist":
-		return Inverted
+		// An exclusion constraint finds the rows to compare by the order of its keys, if they have one.
+		if x.Exclusion == nil || slices.ContainsFunc(x.Keys, func(k Key) bool { return !k.Type.Ordered() }) {
+			return Inverted
+		}
 	case MethodCount, MethodCountNonNull, MethodSum:
 		return Totals
 	case MethodCountUpdates, MethodMaxEver, MethodMinEver:

@@ -54,6 +54,7 @@ const (
 	// classArray is no class of objects, but the name space of their array types.
 	classArray Class = 1
 
+	ClassPolicy         Class = 3256
 	ClassStatistics     Class = 3381
 	ClassCollation      Class = 3456
 	ClassTextDictionary Class = 3600
@@ -84,7 +85,7 @@ func (h *Header) Head() *Header { return h }
 
 // Object is anything with an OID. Objects in a Catalog must not be modified.
 //
-// An *Index, *Constraint, *Trigger or *Default is a part: it lives inside a
+// An *Index, *Constraint, *Trigger, *Policy or *Default is a part: it lives inside a
 // relation or a domain, and changes when that container is replaced. Every
 // other object is a Root.
 type Object interface {

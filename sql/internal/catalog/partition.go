@@ -89,15 +89,6 @@ func (c *Catalog) Partitions(r *Relation) []*Relation {
 	return found
 }
 
-// Family returns r and every partition beneath it, each before its own partitions.
-func (c *Catalog) Family(r *Relation) []*Relation {
-	family := []*Relation{r}
-	for i := 0; i < len(family); i++ {
-		family = append(family, c.Partitions(family[i])...)
-	}
-	return family
-}
-
 // Leaves returns the relations that hold the rows of r: r itself unless it is partitioned.
 func (c *Catalog) Leaves(r *Relation) []*Relation {
 	if r.Kind != PartitionedTable {

@@ -195,7 +195,7 @@ func KindName(o Object) string {
 var classNames = map[Class]string{
 	ClassDefaultACL: "default privileges", ClassType: "type", ClassRole: "role", ClassDatabase: "database",
 	ClassDefault: "default value", ClassCast: "cast", ClassConstraint: "constraint", ClassSchema: "schema",
-	ClassOperator: "operator", ClassTrigger: "trigger", ClassExtension: "extension",
+	ClassOperator: "operator", ClassTrigger: "trigger", ClassPolicy: "policy", ClassExtension: "extension",
 	ClassStatistics: "statistics object", ClassCollation: "collation",
 	ClassTextDictionary: "text search dictionary", ClassTextConfig: "text search configuration",
 }

@@ -81,6 +81,7 @@ type Relation struct {
 	Indexes     []*Index      `json:",omitzero"` // in order of creation
 	Constraints []*Constraint `json:",omitzero"` // in order of creation; NOT NULL is in Column
 	Triggers    []*Trigger    `json:",omitzero"` // by name, which is the order of firing
+	Policies    []*Policy     `json:",omitzero"` // by name
 	Options     []Setting     `json:",omitzero"` // pg_class.reloptions
 
 	// RowType is the composite type of a row; a sequence has none. The
@@ -99,6 +100,12 @@ type Relation struct {
 	PartitionKey *PartitionKey   `json:",omitzero"` // of a partitioned table
 	Parent       OID             `json:",omitzero"` // of a partition
 	Bound        *PartitionBound `json:",omitzero"` // of a partition
+
+	Inherits []OID `json:",omitzero"` // the parents of an heir, in order
+
+	// RowSecurity puts Policies in force, and ForceRowSecurity for the owner too.
+	RowSecurity      bool `json:",omitzero"`
+	ForceRowSecurity bool `json:",omitzero"`
 
 	OfType OID `json:",omitzero"` // the composite type of a typed table
 
@@ -125,6 +132,8 @@ type Column struct {
 	Type    *types.Type `json:"-"` // nil once dropped
 	NotNull bool        `json:",omitzero"`
 	Dropped bool        `json:",omitzero"`
+	// Inherited marks a column that an heir has only from its parents.
+	Inherited bool `json:",omitzero"`
 	// Default is the default or, if Generated, the generation expression. It
 	// is stored without the final assignment cast to the column's type.
 	Default   *Default `json:",omitzero"`
@@ -222,7 +231,7 @@ func (r *Relation) ConstraintNamed(name string) *Constraint {
 	return find(r.Constraints, func(c *Constraint) bool { return c.Name == name })
 }
 
-// ConstraintOf returns the PRIMARY KEY or UNIQUE constraint that an index enforces, or nil.
+// ConstraintOf returns the constraint that an index enforces, or nil.
 func (r *Relation) ConstraintOf(index OID) *Constraint {
 	return find(r.Constraints, func(c *Constraint) bool { return c.Index == index })
 }
@@ -290,6 +299,7 @@ func (r *Relation) clone() Root {
 	c.Indexes = cloneEach(r.Indexes, func(x *Index) { x.Keys = slices.Clone(x.Keys) })
 	c.Constraints = cloneEach(r.Constraints, func(k *Constraint) { k.References = clonePointer(k.References) })
 	c.Triggers = cloneEach(r.Triggers, nil)
+	c.Policies = cloneEach(r.Policies, nil)
 	c.Sequence = clonePointer(r.Sequence)
 	if c.PartitionKey = clonePointer(r.PartitionKey); c.PartitionKey != nil {
 		c.PartitionKey.Keys = slices.Clone(c.PartitionKey.Keys)

@@ -97,8 +97,8 @@ type Verify struct {
 	Tests  []Test
 }
 
-// VerifyForeignKey checks each row of a table against a foreign key.
-type VerifyForeignKey struct {
+// VerifyConstraint checks each row of a table against a foreign key or an exclusion constraint.
+type VerifyConstraint struct {
 	Table *catalog.Relation
 	Key   *catalog.Constraint
 }
@@ -166,7 +166,7 @@ type VacateDatabase struct {
 type Restored struct{ Table catalog.OID }
 
 func (Verify) isStep()           {}
-func (VerifyForeignKey) isStep() {}
+func (VerifyConstraint) isStep() {}
 func (Load) isStep()             {}
 func (BuildIndex) isStep()       {}
 func (StartBuild) isStep()       {}

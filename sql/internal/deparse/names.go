@@ -186,7 +186,7 @@ func (w *writer) sourceName(s tree.Source) (string, bool) {
 	if name, ok := w.sources[s]; ok {
 		return name, true
 	}
-	return cmp.Or(s.Base().Alias, w.plainName(s)), w.Qualify
+	return cmp.Or(s.Base().Alias, w.plainName(s)), w.Qualify || s == w.over && len(w.taken) > 1
 }
 
 func (w *writer) column(c *tree.Column) {

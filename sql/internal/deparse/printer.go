@@ -44,6 +44,14 @@ func (p Printer) Expr(e *tree.Expr) string {
 	return string(w.text)
 }
 
+// ExprOver prints an expression over a table. Its subqueries put the table's name before that one's columns.
+func (p Printer) ExprOver(t *tree.Table, e *tree.Expr) string {
+	w := p.writer()
+	w.over, w.taken = t, []string{w.plainName(t)}
+	w.expr(e, hideImplicit)
+	return string(w.text)
+}
+
 // Query prints a query, without a semicolon. Names, if any, replace those of its outputs.
 func (p Printer) Query(q *tree.Query, names ...string) string {
 	w := p.writer()
@@ -61,6 +69,8 @@ type writer struct {
 	indent int
 	// routine is the one whose body is being printed, if any.
 	routine *catalog.Routine
+	// over is the table of ExprOver.
+	over tree.Source
 	// taken has the names of the sources in scope.
 	taken   []string
 	sources map[tree.Source]string

@@ -208,7 +208,10 @@ func (w *Writer) Key(x *catalog.Index, row Row) (_ []types.Value, err error) {
 // LockKey makes those who check a key of a deferrable index take turns.
 func (w *Writer) LockKey(x *catalog.Index, key []types.Value) error {
 	w.data = w.data[:0]
-	for i, column := range keyColumns(x) {
+	if x.Storage == 0 { // all its keys share one lock, which is that of no row
+		return w.records.LockKey(&recordlayer.Index{ID: w.relation.Storage}, w.store.records, nil)
+	}
+	for i, column := range keyColumns(x)[:len(key)] {
 		w.data = column.append(w.data, key[i])
 	}
 	return w.records.LockKey(w.index(x).entries, w.store.records, w.data)

@@ -62,6 +62,7 @@ var (
 	ApplicationName     = text("application_name", "").reported().says("The name that pg_stat_activity shows for this session.")
 	SearchPath          = text("search_path", `"$user", public`).takes(identifierList).says("The schemas in which names are looked up.")
 	ClientMinMessages   = enum("client_min_messages", "notice", MessageLevels...).says("The least severe notice that is sent to the client.")
+	RowSecurity         = boolean("row_security", "on").says("Whether a policy filters a query, or makes it fail.")
 	CheckFunctionBodies = boolean("check_function_bodies", "on").says("Whether CREATE FUNCTION checks the body.")
 	TextSearchConfig    = text("default_text_search_config", "pg_catalog.english").says("The text search configuration used where none is named.")
 	ExitOnError         = boolean("exit_on_error", "off").says("Whether any error ends the session.")
@@ -164,7 +165,7 @@ func init() {
 		"enable_incremental_sort", "enable_indexonlyscan", "enable_indexscan", "enable_material", "enable_memoize",
 		"enable_mergejoin", "enable_nestloop", "enable_parallel_append", "enable_parallel_hash", "enable_partition_pruning",
 		"enable_seqscan", "enable_sort", "enable_tidscan", "escape_string_warning", "geqo", "jit_expressions",
-		"jit_tuple_deforming", "parallel_leader_participation", "row_security", "synchronize_seqscans", "debug_pretty_print",
+		"jit_tuple_deforming", "parallel_leader_participation", "synchronize_seqscans", "debug_pretty_print",
 	} {
 		boolean(name, "on")
 	}

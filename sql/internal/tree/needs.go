@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -14,6 +15,8 @@ type Needs struct {
 	// catalog still has these very Relations.
 	Locks  []TableLock
 	Access []Access
+	// Restricted, unless nil, is one of the tables whose policies the statement applies.
+	Restricted *catalog.Relation
 }
 
 // TableLock is a lock on a relation.
@@ -75,6 +78,20 @@ func (n *Needs) Check(r *catalog.Resolver) error {
 				return err
 			}
 		}
+	}
+	return nil
+}
+
+// CheckPolicies fails if policies would hide rows from a session that has asked for all or none.
+func (n *Needs) CheckPolicies(env *types.Env) error {
+	if n.Restricted == nil {
+		return nil
+	}
+	if value, _ := env.Session.Setting("row_security"); value == "off" {
+		return pgerror.New(pgerror.InsufficientPrivilege, `query would be affected by row-level security policy for table "%s"`, n.Restricted.Name)
+	}
+	if moment, _ := env.Session.Setting("sqld.as_of"); moment != "" {
+		return pgerror.Unsupported(`reading the past of table "%s" under row-level security`, n.Restricted.Name)
 	}
 	return nil
 }

@@ -190,7 +190,9 @@ const (
 // RowLock is a locking clause's effect on one of the query's own tables. A
 // clause that reaches into a subquery or a view appears in that Query.
 type RowLock struct {
-	Table    *Table
+	Table *Table
+	// Policy is optional, and must hold of a row that has changed since it was read.
+	Policy   *Expr
 	Strength LockStrength
 	Wait     LockWait
 }

@@ -35,11 +35,15 @@ type Table struct {
 	// View is a view's definition. Its outputs match Columns by position.
 	View *Query
 
-	// Partitions are the leaves beneath a partitioned table, unless it was
-	// named with ONLY. Their columns match this table's by name.
+	// Partitions are the leaves beneath a partitioned table, or a table and its
+	// heirs, unless it was named with ONLY. Their columns match this table's by name.
 	Partitions []*Table
 	// Bound, on such a leaf, is true of all its rows. It is optional.
 	Bound *Expr
+
+	// Policy, on a table that has no Partitions, is optional and true of the rows
+	// that may be seen. Nothing that could give away a value may be computed of others.
+	Policy *Expr
 
 	Sample *Sample
 }

@@ -41,8 +41,9 @@ type Write struct {
 	NewTableOID *Column
 	// NewXmax is the system column xmax of an INSERT's row. It is zero unless
 	// OnConflict updated the row, which is how clients tell the two apart.
-	NewXmax   *Column
-	Checks    []ViewCheck
+	NewXmax *Column
+	// Checks are the views' WITH CHECK OPTION.
+	Checks    []Check
 	Returning []*Target
 }
 
@@ -61,6 +62,10 @@ type Action struct {
 	// Shared are computed once a row, before the Values that read them, as the
 	// subquery of SET (a, b) = (SELECT …) is.
 	Shared []*Target
+
+	// OldPolicies must hold of the row that the action finds, and NewPolicies, which
+	// read Write.New, of the one that it writes. Otherwise the statement fails.
+	OldPolicies, NewPolicies []Check
 
 	// Written, which Inputs.AsWritten asks for, and Overriding are for printing.
 	Written    []Assignment
@@ -84,12 +89,6 @@ type OnConflict struct {
 	Update *Action
 }
 
-// ViewCheck is a view's WITH CHECK OPTION.
-type ViewCheck struct {
-	View string
-	Test *Expr
-}
-
 // MapExprs returns a copy of w in which f has replaced each expression outside With, From and Target.
 func (w *Write) MapExprs(f func(*Expr) *Expr) *Write {
 	optional := func(e *Expr) *Expr { return MapExprs([]*Expr{e}, f)[0] }
@@ -100,19 +99,24 @@ func (w *Write) MapExprs(f func(*Expr) *Expr) *Write {
 		}
 		return list
 	}
+	checks := func(list []Check) []Check {
+		list = slices.Clone(list)
+		for i, c := range list {
+			list[i].Test = f(c.Test)
+		}
+		return list
+	}
 	action := func(a *Action) *Action {
 		mapped := *a
 		mapped.When, mapped.Values, mapped.Shared = optional(a.When), MapExprs(a.Values, f), targets(a.Shared)
+		mapped.OldPolicies, mapped.NewPolicies = checks(a.OldPolicies), checks(a.NewPolicies)
 		return &mapped
 	}
 	mapped := *w
 	mapped.Where, mapped.Returning = optional(w.Where), targets(w.Returning)
-	mapped.Actions, mapped.Checks = slices.Clone(w.Actions), slices.Clone(w.Checks)
+	mapped.Actions, mapped.Checks = slices.Clone(w.Actions), checks(w.Checks)
 	for i, a := range w.Actions {
 		mapped.Actions[i] = action(a)
-	}
-	for i, c := range w.Checks {
-		mapped.Checks[i].Test = f(c.Test)
 	}
 	if w.OnConflict != nil && w.OnConflict.Update != nil {
 		conflict := *w.OnConflict
@@ -135,9 +139,17 @@ type Rules struct {
 	// When has triggers' conditions by name. They read Table's columns as NEW, and Old.
 	When map[string]*Expr
 	Old  []*Column
+	// Exclusions are by the OID of their index.
+	Exclusions map[catalog.OID]Exclusion
 }
 
-// Check is a CHECK constraint of a table or a domain.
+// Exclusion is the test of whether two keys conflict. It reads Keys: one key, and then the other.
+type Exclusion struct {
+	Keys []*Column
+	Test *Expr
+}
+
+// Check is a test that bears the name of its constraint, view or policy.
 type Check struct {
 	Name string
 	Test *Expr

@@ -24,8 +24,8 @@ func (s Session) run(step change.Step) (rows int64, err error) {
 		return s.load(&in, step)
 	case change.Verify:
 		err = verify(&in, step)
-	case change.VerifyForeignKey:
-		err = write.ValidateForeignKey(&in, step.Table, step.Key)
+	case change.VerifyConstraint:
+		err = write.Validate(&in, step.Table, step.Key)
 	case change.BuildIndex:
 		err = s.buildIndex(&in, step)
 	case change.StartBuild:

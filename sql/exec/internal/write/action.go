@@ -16,6 +16,9 @@ type action struct {
 	when    eval.Test
 	// shared are computed into the frame, and values into the new row.
 	shared, values []computed
+	oldPolicies    []policy
+	// permit is for the command.
+	permit func(*table, Row) error
 }
 
 type computed struct {
@@ -29,6 +32,7 @@ var operations = map[tree.Command]catalog.Events{
 
 func (o *operator) newAction(scope *eval.Scope, layout *frameLayout, spec *tree.Action) *action {
 	a := &action{command: spec.Command, matched: spec.Matched, when: scope.CompileTest(spec.When, *layout)}
+	a.oldPolicies, a.permit = compilePolicies(scope, *layout, spec.OldPolicies), o.newRowTest(compilePolicies(scope, *layout, spec.NewPolicies))
 	o.cmd.ops |= operations[spec.Command]
 	for _, t := range spec.Shared {
 		value := scope.Compile(t.Expr, *layout)
@@ -49,6 +53,7 @@ func (o *operator) newAction(scope *eval.Scope, layout *frameLayout, spec *tree.
 
 // compute puts the action's values in o.newRow, over those of base, which may be nil.
 func (o *operator) compute(a *action, base Row) (err error) {
+	o.cmd.permit = a.permit
 	clear(o.newRow[copy(o.newRow, base):])
 	for _, c := range a.shared {
 		if o.frame[c.place], err = c.value(o.frame); err != nil {
@@ -77,14 +82,20 @@ func (o *operator) insert(a *action) (written, error) {
 func (o *operator) change(a *action, row found) (written, error) {
 	t, target := row.table, o.cmd.target
 	o.oldRow = pick(o.oldRow[:0], o.frame, o.old)
-	old := t.adopt(target, o.oldRow)
+	if err := o.permitOld(a); err != nil {
+		return written{}, err
+	}
+	old, err := t.restore(target, o.oldRow, row)
+	if err != nil {
+		return written{}, err
+	}
 	if a.command == tree.Delete {
 		return o.cmd.delete(t, row.id, old)
 	}
 	if err := o.compute(a, o.oldRow); err != nil {
 		return written{}, err
 	}
-	return o.cmd.update(t, row.id, old, t.adopt(target, o.newRow))
+	return o.cmd.update(t, row.id, old, t.overlay(target, o.newRow, old))
 }
 
 // rowState is how an operator finds a row once it has its lock.
@@ -108,11 +119,11 @@ func (o *operator) lock(a *action) (found, rowState, error) {
 	if t.before != 0 && t.written == nil && o.mayRepeat() {
 		t.written = map[string]struct{}{}
 	}
-	row, mode := found{table: t, id: o.frame[o.rowID].Bytes()}, kv.ForNoKeyUpdate
+	row, mode := found{t, o.frame[o.rowID].Bytes(), o.engine.ctx.Snapshot}, kv.ForNoKeyUpdate
 	if a.command == tree.Delete {
 		mode = kv.ForUpdate
 	}
-	locked, err := t.writer.Lock(o.engine.ctx.Snapshot, row.id, mode, kv.Wait, o.oldRow)
+	locked, err := t.writer.Lock(o.engine.ctx.Snapshot, row.id, mode, kv.Wait, t.newest)
 	switch {
 	case err != nil, locked.Fate == kv.Unchanged:
 		return row, intact, err
@@ -123,8 +134,8 @@ func (o *operator) lock(a *action) (found, rowState, error) {
 	case locked.Fate == kv.Deleted:
 		return row, lost, nil
 	}
-	row.id = locked.ID
-	o.setFrame(o.old, o.cmd.target.adopt(t, o.oldRow))
+	row.id, row.snapshot = locked.ID, locked.Snapshot
+	o.setFrame(o.old, o.cmd.target.adopt(t, t.newest))
 	o.frame[o.rowID] = types.NewBytes(row.id)
 	return row, changed, nil
 }

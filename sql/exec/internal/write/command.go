@@ -21,6 +21,8 @@ type command struct {
 	set []string
 	// pinned says that its updates may not take a row to another partition.
 	pinned bool
+	// permit, unless nil, may refuse a new row, before any constraint sees it.
+	permit func(*table, Row) error
 
 	inserts, updates, deletes *batch
 }
@@ -87,7 +89,7 @@ func (c *command) admit(row Row) (written, error) {
 		}
 	}
 	if err = t.generate(row); err == nil {
-		err = t.check(row)
+		err = c.check(t, row)
 	}
 	if err == nil && t.Parent != 0 && (t == c.target || triggered) {
 		err = t.checkPartition(row)
@@ -96,6 +98,15 @@ func (c *command) admit(row Row) (written, error) {
 		return written{}, err
 	}
 	return written{table: t, row: row}, nil
+}
+
+func (c *command) check(t *table, row Row) error {
+	if c.permit != nil {
+		if err := c.permit(t, row); err != nil {
+			return err
+		}
+	}
+	return t.check(row)
 }
 
 // checkStaysInPartition refuses a row that a trigger of the partitioned table has led astray.
@@ -131,7 +142,7 @@ func (c *command) update(t *table, id rowstore.RowID, old, new Row) (written, er
 			return c.move(t, id, old, new)
 		}
 	}
-	if err := t.check(new); err != nil {
+	if err := c.check(t, new); err != nil {
 		return written{}, err
 	}
 	if t.differ(t.keyColumns, old, new) {

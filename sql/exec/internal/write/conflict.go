@@ -21,8 +21,9 @@ type onConflict struct {
 	// proposed and existing are the two rows with the key, as their table has them.
 	proposed, existing Row
 	// arbiters are the indexes of table whose conflicts the clause takes.
-	table    *table
-	arbiters []*catalog.Index
+	table      *table
+	arbiters   []*catalog.Index
+	exclusions []*exclusion
 }
 
 func (o *operator) newOnConflict(scope *eval.Scope, layout *frameLayout) *onConflict {
@@ -47,6 +48,11 @@ func (c *onConflict) insert() (written, error) {
 		return written{}, err
 	}
 	c.proposed = append(c.proposed[:0], w.row...)
+	for _, x := range c.exclusions {
+		if excluded, err := x.excludes(c.proposed); excluded || err != nil {
+			return written{}, err
+		}
+	}
 	for {
 		snap, err := c.engine.txn().Latest()
 		if err != nil {
@@ -75,9 +81,9 @@ func (c *onConflict) aim(t *table) error {
 	if c.table == t {
 		return nil
 	}
-	c.table, c.arbiters = nil, c.arbiters[:0]
+	c.table, c.arbiters, c.exclusions = nil, c.arbiters[:0], nil
 	for _, x := range t.Indexes {
-		if !x.Unique || !c.arbitrates(t.catalog, x) {
+		if !x.Unique && x.Exclusion == nil || !c.arbitrates(t.catalog, x) {
 			continue
 		}
 		if x.Deferrable {
@@ -85,7 +91,11 @@ func (c *onConflict) aim(t *table) error {
 			e.Constraint = x.Name
 			return e
 		}
-		c.arbiters = append(c.arbiters, x)
+		if x.Unique {
+			c.arbiters = append(c.arbiters, x)
+		} else {
+			c.exclusions = append(c.exclusions, newExclusion(t, x))
+		}
 	}
 	c.table = t
 	return nil
@@ -160,6 +170,9 @@ func (c *onConflict) resolve(snap kv.Snapshot, id rowstore.RowID) (w written, se
 	c.setFrame(c.excluded, target.adopt(t, c.proposed))
 	c.frame[c.tableOID] = types.NewInt(int64(t.OID))
 	if ok, err := c.update.when.Holds(c.frame); !ok {
+		return w, true, err
+	}
+	if err := c.permitOld(c.update); err != nil {
 		return w, true, err
 	}
 	if err := c.compute(c.update, existing); err != nil {

@@ -112,10 +112,10 @@ func (e *Engine) open(oid catalog.OID, mode kv.LockMode) (*table, error) {
 	return t, err
 }
 
-// holder returns the table that has a row of t: t itself, or the partition that
-// the row's tableoid names.
+// holder returns the table that has a row of t: t itself, or the partition or
+// the heir that the row's tableoid names.
 func (e *Engine) holder(t *table, tableOID types.Value, mode kv.LockMode) (*table, error) {
-	if t.router == nil {
+	if tableOID.IsNull() || catalog.OID(tableOID.Int()) == t.OID {
 		return t, nil
 	}
 	return e.open(catalog.OID(tableOID.Int()), mode)

@@ -23,7 +23,9 @@ func (t *table) shows(ids []int) bool {
 	if slices.Contains(ids, 0) {
 		ids = rowstore.ColumnIDs(t.Relation)
 	}
-	return t.engine.ctx.Session.Rights().HasOnColumns(t.Relation, catalog.Select, ids)
+	rights := t.engine.ctx.Session.Rights()
+	hidden := func(r *catalog.Relation) bool { return r != nil && rights.Restricted(r) }
+	return !hidden(t.Relation) && !hidden(t.catalog.Relation(t.Parent)) && rights.HasOnColumns(t.Relation, catalog.Select, ids)
 }
 
 // maxQuoted is how many bytes of each value an error quotes from a row.

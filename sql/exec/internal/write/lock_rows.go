@@ -30,7 +30,6 @@ type rowLock struct {
 	// The places in the frame of the table's columns, negative for those that it lacks.
 	columns         []int
 	rowID, tableOID int
-	newest          Row
 }
 
 var rowLockModes = [...]kv.RowLockMode{
@@ -44,7 +43,7 @@ func (e *Engine) LockRows(scope *eval.Scope, n *plan.LockRows, input run.Operato
 	o := &lockRows{engine: e, input: input, recheck: scope.CompileTest(n.Recheck, layout), frame: make(run.Row, len(layout))}
 	for _, spec := range n.Locks {
 		t := spec.Table
-		l := rowLock{RowLock: spec, rowID: slices.Index(layout, t.RowID), tableOID: slices.Index(layout, t.TableOID), newest: make(Row, len(t.Columns))}
+		l := rowLock{RowLock: spec, rowID: slices.Index(layout, t.RowID), tableOID: slices.Index(layout, t.TableOID)}
 		for _, c := range t.Columns {
 			l.columns = append(l.columns, slices.Index(layout, c))
 		}
@@ -107,7 +106,7 @@ func (o *lockRows) lock(l *rowLock) (rowState, error) {
 	if l.Wait == tree.Wait {
 		policy = kv.Wait
 	}
-	locked, err := t.writer.Lock(e.ctx.Snapshot, id, rowLockModes[l.Strength], policy, l.newest)
+	locked, err := t.writer.Lock(e.ctx.Snapshot, id, rowLockModes[l.Strength], policy, t.newest)
 	switch {
 	case errors.Is(err, kv.ErrLockNotAvailable) && l.Wait == tree.SkipLocked:
 		return lost, nil
@@ -120,7 +119,7 @@ func (o *lockRows) lock(l *rowLock) (rowState, error) {
 	case locked.Fate == kv.Updated && l.Strength == tree.ForKeyShare:
 		// This lock is about the key alone, so other changes do not concern it.
 		seen := t.newRow()
-		if err := t.fetch(e.ctx.Snapshot, id, seen); err != nil || !t.differ(t.keyColumns, seen, l.newest) {
+		if err := t.fetch(e.ctx.Snapshot, id, seen); err != nil || !t.differ(t.keyColumns, seen, t.newest) {
 			return intact, err
 		}
 	}
@@ -130,7 +129,7 @@ func (o *lockRows) lock(l *rowLock) (rowState, error) {
 	if locked.Fate == kv.Deleted {
 		return lost, nil
 	}
-	for i, v := range l.target.adopt(t, l.newest) {
+	for i, v := range l.target.adopt(t, t.newest) {
 		if place := l.columns[i]; place >= 0 {
 			o.frame[place] = v
 		}

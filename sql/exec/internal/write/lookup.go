@@ -18,6 +18,8 @@ type lookup struct {
 	columns  []*catalog.Column
 	// as has the types of the values, which decide what is equal.
 	as []*types.Type
+	// index, unless nil, has all the rows that matter, though it may be partial.
+	index *catalog.Index
 	// changing says that what is found is to be changed, not only locked.
 	changing bool
 	// settled says that the table is locked against writers, so its rows need not be.
@@ -137,7 +139,7 @@ func (f *finder) chooseScan() {
 	t := f.table
 	scan := rowstore.Scan{Relation: t.Relation, Columns: make([]int, len(t.columns))}
 	for _, x := range t.Indexes {
-		if !x.Clustered && x.Storage == 0 || x.Invalid || x.Shape() != catalog.Ordered || x.Predicate != "" {
+		if !x.Clustered && x.Storage == 0 || x.Invalid || x.Shape() != catalog.Ordered || x.Predicate != "" && x != f.index {
 			continue
 		}
 		columns := f.leading(x.Keys)

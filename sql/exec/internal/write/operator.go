@@ -89,6 +89,12 @@ func (o *operator) setFrame(places []int, row Row) {
 	}
 }
 
+// setNew puts a row of t in the frame as the one after the write.
+func (o *operator) setNew(t *table, row Row) {
+	o.setFrame(o.new, o.cmd.target.adopt(t, row))
+	o.frame[o.newTableOID] = types.NewInt(int64(t.OID))
+}
+
 // Open implements run.Operator.
 func (o *operator) Open() (err error) {
 	if o.cmd.target, err = o.engine.named(o.spec.Target.Relation); err != nil {
@@ -161,9 +167,8 @@ func (o *operator) apply() (written, tree.Command, error) {
 
 // report tests the views' check options on a row that has been written, and computes RETURNING.
 func (o *operator) report(w written, op tree.Command) error {
-	o.setFrame(o.new, o.cmd.target.adopt(w.table, w.row))
+	o.setNew(w.table, w.row)
 	o.frame[o.newXmax] = types.NewBool(w.conflicted)
-	o.frame[o.newTableOID] = types.NewInt(int64(w.table.OID))
 	for i, test := range o.checks {
 		if op == tree.Delete {
 			break
@@ -172,7 +177,7 @@ func (o *operator) report(w written, op tree.Command) error {
 			return err
 		} else if !ok {
 			return w.table.withRow(pgerror.New(pgerror.WithCheckOptionViolation,
-				`new row violates check option for view "%s"`, o.spec.Checks[i].View), w.row)
+				`new row violates check option for view "%s"`, o.spec.Checks[i].Name), w.row)
 		}
 	}
 	return o.returning.Eval(o.output, o.frame)

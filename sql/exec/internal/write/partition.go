@@ -19,16 +19,7 @@ func (t *table) adopt(from *table, row Row) Row {
 	if from == t || row == nil {
 		return row
 	}
-	m, ok := t.mappings[from]
-	if !ok {
-		if m = from.positionsOf(t.columns); slices.IsSorted(m) {
-			m = nil
-		}
-		if t.mappings == nil {
-			t.mappings = map[*table]mapping{}
-		}
-		t.mappings[from] = m
-	}
+	m := t.mappingFrom(from)
 	if m == nil {
 		return row
 	}
@@ -37,6 +28,42 @@ func (t *table) adopt(from *table, row Row) Row {
 		adopted[i] = row[position]
 	}
 	return adopted
+}
+
+func (t *table) mappingFrom(from *table) mapping {
+	m, ok := t.mappings[from]
+	if !ok {
+		if m = from.positionsOf(t.columns); slices.IsSorted(m) && len(m) == len(from.columns) {
+			m = nil
+		}
+		if t.mappings == nil {
+			t.mappings = map[*table]mapping{}
+		}
+		t.mappings[from] = m
+	}
+	return m
+}
+
+// restore returns a stored row of t, which a statement has read through another
+// table of the family. That one lacks the columns that an heir has of its own.
+func (t *table) restore(from *table, row Row, stored found) (Row, error) {
+	if len(t.columns) == len(from.columns) {
+		return t.adopt(from, row), nil
+	}
+	whole := t.newRow()
+	return whole, t.fetch(stored.snapshot, stored.id, whole)
+}
+
+// overlay is adopt for the new version of a row. The columns that from lacks keep their old values.
+func (t *table) overlay(from *table, row, old Row) Row {
+	if len(t.columns) == len(from.columns) {
+		return t.adopt(from, row)
+	}
+	whole := slices.Clone(old)
+	for i, position := range from.mappingFrom(t) {
+		whole[position] = row[i]
+	}
+	return whole
 }
 
 // partitionFor returns the partition directly beneath t that takes a row, or nil.

@@ -72,6 +72,8 @@ func (t *table) collectReactions() {
 			r.responder, r.name = newUniqueKey(t, k), "PK_ConstraintTrigger"
 		case k.Kind == catalog.Unique && k.Deferrable:
 			r.responder, r.name = newUniqueKey(t, k), "Unique_ConstraintTrigger"
+		case k.Kind == catalog.Exclusion:
+			r.responder, r.name = newExclusion(t, t.Index(k.Index)), "Unique_ConstraintTrigger"
 		default:
 			continue
 		}

@@ -3,11 +3,8 @@ package write
 import (
 	"strings"
 
-	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
-	"github.com/sqld/sqld/sql/internal/rowstore"
-	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -123,22 +120,11 @@ func (t *table) describeColumns(row Row, positions []int) string {
 	return strings.TrimSpace("Key " + t.describe(keys, pick(nil, row, positions)))
 }
 
-// ValidateForeignKey checks the newest rows of a table that has rows against
-// one of its foreign keys, which the session's catalog has. Both tables are
-// locked against writers.
-func ValidateForeignKey(in *run.Inputs, r *catalog.Relation, k *catalog.Constraint) error {
-	return perform(in, func(e *Engine) error {
-		t, err := e.open(r.OID, kv.AccessShare)
-		if err != nil {
-			return err
-		}
-		f := newReferencing(t, k)
-		f.targets.settled = true
-		return in.Store.Each(in.Session.Context(), e.txn(), t.Relation, func(_ rowstore.RowID, row Row) error {
-			if ok, err := f.holds(row); ok || err != nil {
-				return err
-			}
-			return f.violation(row)
-		})
-	})
+// validate checks a stored row, when both tables are locked against writers.
+func (f *referencing) validate(row Row) error {
+	f.targets.settled = true
+	if ok, err := f.holds(row); ok || err != nil {
+		return err
+	}
+	return f.violation(row)
 }

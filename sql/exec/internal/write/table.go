@@ -47,6 +47,8 @@ type table struct {
 
 	finders map[*lookup]*finder
 	fetcher *rowstore.Fetcher
+	// newest receives a row that turns out to have changed when it is locked.
+	newest Row
 
 	// The rest belongs to the present run.
 	inUse   bool
@@ -74,6 +76,7 @@ func newTable(e *Engine, c *catalog.Catalog, r *catalog.Relation) (*table, error
 		return nil, err
 	}
 	t := &table{Relation: r, engine: e, catalog: c, rules: rules, columns: r.LiveColumns()}
+	t.newest = t.newRow()
 	var cells []types.Value
 	t.scope, cells = e.scope.Bind([]*tree.Column{rules.Table.TableOID})
 	cells[0] = types.NewInt(int64(r.OID))

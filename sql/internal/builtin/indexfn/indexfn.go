@@ -70,7 +70,7 @@ func open(env *types.Env, regclass types.Value, method string) (*index, error) {
 	}
 	table := c.Relation(x.Table)
 	if rights := s.Rights(); !rights.Superuser() {
-		if held, _ := rights.Held(table); held&catalog.Select == 0 {
+		if held, _ := rights.Held(table); held&catalog.Select == 0 || rights.Restricted(table) {
 			return nil, catalog.PermissionDenied(table)
 		}
 	}

@@ -83,7 +83,9 @@ func withRightsOf(root catalog.Root, today catalog.Object) catalog.Root {
 	if today == nil {
 		r.ACL = nil
 	} else {
-		columns = today.(*catalog.Relation).Columns
+		now := today.(*catalog.Relation)
+		// No policy is applied to the past: whoever is subject to one today is refused.
+		columns, r.RowSecurity, r.ForceRowSecurity, r.Policies = now.Columns, now.RowSecurity, now.ForceRowSecurity, nil
 	}
 	for _, col := range r.Columns {
 		col.ACL = nil

@@ -86,7 +86,11 @@ func (w Writer) Expr(text string) string {
 
 // ExprOver prints a stored expression over the columns of a relation.
 func (w Writer) ExprOver(r *catalog.Relation, text string) string {
-	return w.show(w.bind(text, w.table(r)))
+	table := w.table(r)
+	if e := w.bind(text, table); e != nil {
+		return w.print.ExprOver(table, e)
+	}
+	return ""
 }
 
 // Default prints a column's default or generation expression.
@@ -121,6 +125,7 @@ const (
 	Expression Aspect = "EXPRESSION"
 	KeyExprs   Aspect = "KEYS"
 	Bound      Aspect = "BOUND"
+	WithCheck  Aspect = "CHECK"
 	Body       Aspect = "BODY"
 )
 
@@ -141,6 +146,8 @@ func (w Writer) nodeTree(text string) string {
 		return w.Condition(o)
 	case *catalog.Statistics:
 		return strings.Join(w.statisticsExprs(o), ", ")
+	case *catalog.Policy:
+		return w.ExprOver(w.RootOf(o.OID).(*catalog.Relation), Choose(Aspect(aspect) == WithCheck, o.Check, o.Using))
 	case *catalog.Trigger:
 		return w.TriggerCondition(o)
 	case *catalog.Type:

@@ -61,8 +61,8 @@ func (w Writer) identify(class catalog.Class, oid catalog.OID, column int) ident
 	case *catalog.Constraint:
 		kind := Choose(root.Class() == catalog.ClassType, "domain constraint", "table constraint")
 		return identified{kind, "", parser.QuoteIdent(h.Name) + " on " + w.qualified(root.Head()), h.Schema}
-	case *catalog.Trigger:
-		return identified{kind: "trigger", identity: parser.QuoteIdent(h.Name) + " on " + w.qualified(root.Head())}
+	case *catalog.Trigger, *catalog.Policy:
+		return identified{kind: catalog.KindName(o), identity: parser.QuoteIdent(h.Name) + " on " + w.qualified(root.Head())}
 	case *catalog.Default:
 		r := root.(*catalog.Relation)
 		id := 1 + slices.IndexFunc(r.Columns, func(c *catalog.Column) bool { return c.Default == o })

@@ -144,6 +144,17 @@ func (w Writer) constraint(k *catalog.Constraint) (text string) {
 			when(ref.OnUpdate != catalog.NoAction, " ON UPDATE "+Actions[ref.OnUpdate]) +
 			when(ref.OnDelete != catalog.NoAction, " ON DELETE "+Actions[ref.OnDelete]) +
 			when(len(ref.DeleteColumns) > 0, " ("+columnNames(r, ref.DeleteColumns)+")")
+	case catalog.Exclusion:
+		x := r.Index(k.Index)
+		keys := make([]string, len(x.Keys))
+		for i, key := range x.Keys {
+			keys[i] = w.key(r, key) + " WITH " + x.Exclusion[i]
+		}
+		text = "EXCLUDE USING " + x.Method + " (" + strings.Join(keys, ", ") + ")" + included(r, x) +
+			when(len(x.Options) > 0, " WITH ("+options(x.Options)+")")
+		if x.Predicate != "" {
+			text += " WHERE (" + w.ExprOver(r, x.Predicate) + ")"
+		}
 	default:
 		x := r.Index(k.Index)
 		text = Choose(k.Kind == catalog.PrimaryKey, "PRIMARY KEY ", "UNIQUE ") + when(x.NullsNotDistinct, "NULLS NOT DISTINCT ") +

@@ -53,9 +53,7 @@ func init() {
 
 // Questions about what sqld does not have.
 func init() {
-	for _, signature := range []string{"pg_is_other_temp_schema(oid) bool", "row_security_active(oid) bool"} {
-		ofOID(signature, func(*Scan, catalog.OID) types.Value { return Bool(false) })
-	}
+	ofOID("pg_is_other_temp_schema(oid) bool", func(*Scan, catalog.OID) types.Value { return Bool(false) })
 	for _, signature := range []string{
 		"pg_collation_actual_version(oid) text", "pg_database_collation_actual_version(oid) text", "pg_column_compression(any) text",
 		"pg_last_wal_receive_lsn() pg_lsn", "pg_last_wal_replay_lsn() pg_lsn", "pg_last_xact_replay_timestamp() timestamptz",

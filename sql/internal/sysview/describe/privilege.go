@@ -208,3 +208,18 @@ func hasRole(s *Scan, rights catalog.Rights, role catalog.OID, args []types.Valu
 	}
 	return Bool(has)
 }
+
+func init() {
+	restricted := func(s *Scan, oid catalog.OID) types.Value {
+		r := s.Relation(oid)
+		return Bool(r != nil && s.Rights.Restricted(r))
+	}
+	ofOID("row_security_active(oid) bool", restricted)
+	fn.Stable("row_security_active(text) bool", Function(func(s *Scan, args []types.Value) types.Value {
+		class, err := types.RegClass.Parse(s.Env, args[0].Text())
+		if !s.Check(err) {
+			return types.Null
+		}
+		return restricted(s, OIDOf(class))
+	}))
+}

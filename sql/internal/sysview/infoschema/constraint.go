@@ -60,8 +60,10 @@ func byNotNullName[T catalog.Object](s *Scan, key types.Value) []T {
 	return ByOID[T](s, Int(table))
 }
 
+// constraintsOf leaves out exclusion constraints, which the standard does not know.
 func constraintsOf(r *catalog.Relation) []constraint {
-	return Map(r.Constraints, func(k *catalog.Constraint) constraint { return constraint{k, r} })
+	standard := Filter(r.Constraints, func(k *catalog.Constraint) bool { return k.Kind != catalog.Exclusion })
+	return Map(standard, func(k *catalog.Constraint) constraint { return constraint{k, r} })
 }
 
 func notNulls(r *catalog.Relation) (rows []constraint) {

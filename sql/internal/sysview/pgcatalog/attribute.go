@@ -54,8 +54,8 @@ func attributesOf(s *Scan, r *catalog.Relation) []attribute {
 	return rows
 }
 
-func attributeCell(_ *Scan, a attribute, column string) types.Value {
-	inherited := a.ID > 0 && a.owner.index == nil && a.owner.relation.Parent != 0 && !a.Dropped
+func attributeCell(s *Scan, a attribute, column string) types.Value {
+	heritable := a.ID > 0 && a.owner.index == nil && !a.Dropped
 	switch column {
 	case "attrelid":
 		return Int(a.owner.OID)
@@ -69,9 +69,11 @@ func attributeCell(_ *Scan, a attribute, column string) types.Value {
 	case "attisdropped":
 		return Bool(a.Dropped)
 	case "attislocal":
-		return Bool(!inherited)
+		return Bool(!heritable || a.owner.relation.Parent == 0 && !a.Inherited)
 	case "attinhcount":
-		return If(inherited, Int(1))
+		if heritable {
+			return Int(s.ColumnSources(a.owner.relation, a.Name))
+		}
 	case "attcacheoff":
 		return Int(-1)
 	case "attstattarget":

@@ -24,9 +24,7 @@ func init() {
 	Define("pg_class", Objects[*catalog.Relation](0.5), classesOf, classCell, Keys[*catalog.Relation]{
 		"oid": ByPart[*catalog.Relation], "reltype": orAll(ByPart[*catalog.Relation]), "relname": ByRelationName[*catalog.Relation],
 	})
-	Define("pg_inherits", Objects[*catalog.Relation](0.01), func(s *Scan, r *catalog.Relation) []class {
-		return slices.DeleteFunc(classesOf(s, r), func(c class) bool { return describe.Parent(c.object()) == 0 })
-	}, inheritanceCell, Keys[*catalog.Relation]{"inhrelid": ByPart[*catalog.Relation], "inhparent": ByDependency[*catalog.Relation]})
+	Define("pg_inherits", Objects[*catalog.Relation](0.01), inheritancesOf, inheritanceCell, Keys[*catalog.Relation]{"inhrelid": ByPart[*catalog.Relation], "inhparent": ByDependency[*catalog.Relation]})
 }
 
 func classesOf(_ *Scan, r *catalog.Relation) []class {
@@ -82,7 +80,7 @@ func classCell(s *Scan, c class, column string) types.Value {
 	case "relispartition":
 		return Bool(describe.Parent(c.object()) != 0)
 	case "relhassubclass":
-		return Bool(r.Kind == catalog.PartitionedTable && len(describe.Children(s, c.OID)) > 0)
+		return Bool(r.Kind == catalog.PartitionedTable && len(describe.Children(s, c.OID)) > 0 || c.index == nil && len(s.Heirs(r)) > 0)
 	case "reltuples":
 		return types.NewFloat(float64(float32(estimatedRows(s, r, Choose(c.index == nil, -1.0, 0)))))
 	}
@@ -130,6 +128,10 @@ func relationCell(s *Scan, c class, column string) types.Value {
 		return Int(len(r.Columns))
 	case "relchecks":
 		return Int(len(Filter(r.Constraints, func(k *catalog.Constraint) bool { return k.Kind == catalog.Check })))
+	case "relrowsecurity":
+		return Bool(r.RowSecurity)
+	case "relforcerowsecurity":
+		return Bool(r.ForceRowSecurity)
 	case "relhasrules":
 		return Bool(r.Query != "")
 	case "relhastriggers":
@@ -152,14 +154,32 @@ func hasTriggers(s *Scan, r *catalog.Relation) bool {
 		len(s.Referrers(r)) > 0
 }
 
-func inheritanceCell(_ *Scan, c class, column string) types.Value {
+// inheritance is a row of pg_inherits.
+type inheritance struct {
+	child, parent catalog.OID
+	number        int
+}
+
+func inheritancesOf(s *Scan, r *catalog.Relation) (rows []inheritance) {
+	for i, parent := range r.Inherits {
+		rows = append(rows, inheritance{r.OID, parent, i + 1})
+	}
+	for _, c := range classesOf(s, r) {
+		if parent := describe.Parent(c.object()); parent != 0 {
+			rows = append(rows, inheritance{c.OID, parent, 1})
+		}
+	}
+	return rows
+}
+
+func inheritanceCell(_ *Scan, row inheritance, column string) types.Value {
 	switch column {
 	case "inhrelid":
-		return Int(c.OID)
+		return Int(row.child)
 	case "inhparent":
-		return Int(describe.Parent(c.object()))
+		return Int(row.parent)
 	case "inhseqno":
-		return Int(1)
+		return Int(row.number)
 	}
 	return types.Null
 }

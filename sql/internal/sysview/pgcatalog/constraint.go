@@ -7,6 +7,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/sysview/describe"
 	. "github.com/sqld/sqld/sql/internal/sysview/virtual"
+	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -91,14 +92,21 @@ func constraintCell(s *Scan, k constraint, column string) types.Value {
 	case "conparentid":
 		return If(k.Kind != catalog.Check, Int(k.Parent))
 	case "conislocal":
-		return Bool(k.Parent == 0)
+		return Bool(k.Parent == 0 && !k.Inherited)
 	case "coninhcount":
+		if r, ok := k.root.(*catalog.Relation); ok && k.Heritable() {
+			return Int(s.CheckSources(r, k.Name))
+		}
 		return If(k.Parent != 0, Int(1))
 	case "connoinherit":
 		r, _ := k.root.(*catalog.Relation)
 		return Bool(k.NoInherit || k.Kind != catalog.Check && k.Parent == 0 && (k.Kind != catalog.ForeignKey || r.Kind != catalog.PartitionedTable))
 	case "conkey":
 		return Array(k.Columns, Int)
+	case "conexclop":
+		if k.Kind == catalog.Exclusion {
+			return exclusionOperators(s, k.root.(*catalog.Relation), k.Index)
+		}
 	case "conbin":
 		return If(k.Kind == catalog.Check, describe.NodeTree(describe.Expression, k.OID))
 	}
@@ -136,6 +144,20 @@ func referenceCell(s *Scan, k constraint, column string) types.Value {
 		return equalities(k.root.(*catalog.Relation), k.Columns)
 	}
 	return types.Null
+}
+
+func exclusionOperators(s *Scan, r *catalog.Relation, index catalog.OID) types.Value {
+	rules, err := s.Session().Binder().Rules(r)
+	if !s.Check(err) {
+		return types.Null
+	}
+	var operators []catalog.OID
+	rules.Exclusions[index].Test.Walk(func(e *tree.Expr) {
+		if call, ok := e.Op.(tree.Call); ok && call.Operator != nil {
+			operators = append(operators, call.Operator.OID)
+		}
+	})
+	return Array(operators, Int)
 }
 
 func equalities(r *catalog.Relation, columns []int) types.Value {

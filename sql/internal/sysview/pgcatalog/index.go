@@ -36,6 +36,8 @@ func indexCell(s *Scan, c class, column string) types.Value {
 		return Bool(x.NullsNotDistinct)
 	case "indisprimary":
 		return Bool(x.Primary)
+	case "indisexclusion":
+		return Bool(x.Exclusion != nil)
 	case "indimmediate":
 		return Bool(!x.Deferrable)
 	case "indisclustered":

@@ -56,7 +56,9 @@ func relationViewCell(s *Scan, r *catalog.Relation, column string) types.Value {
 		return Bool(len(r.Indexes) > 0)
 	case "hastriggers":
 		return Bool(hasTriggers(s, r))
-	case "hasrules", "rowsecurity":
+	case "rowsecurity":
+		return Bool(r.RowSecurity)
+	case "hasrules":
 		return Bool(false)
 	case "ispopulated":
 		return Bool(!r.Unpopulated)

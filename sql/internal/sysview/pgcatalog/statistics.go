@@ -46,7 +46,7 @@ type columnStatistics struct {
 // statisticsOf leaves out the columns that the current role may not read, since it shows their values.
 func statisticsOf(s *Scan, r *catalog.Relation) (rows []columnStatistics) {
 	t := s.Session().Statistics(r)
-	if t == nil {
+	if t == nil || s.Rights.Restricted(r) {
 		return nil
 	}
 	for _, c := range r.LiveColumns() {

@@ -30,7 +30,7 @@ type Binder struct {
 	syntax map[*tree.Query]*pg.Node
 	// barriers names the enclosing constructs that a recursive reference may not cross.
 	barriers []string
-	// views are those being expanded, outermost first.
+	// views are those being expanded, and the tables whose policies are, outermost first.
 	views []types.OID
 }
 

@@ -28,6 +28,7 @@ const (
 	PartitionKey
 	PartitionBound
 	CopyWhere
+	Policy
 
 	storedExpr
 	executeArgument
@@ -86,7 +87,8 @@ var clauses = [...]struct {
 	PartitionKey:    {"partition key expressions", columns, ""},
 	PartitionBound:  {"partition bound", 0, ""},
 	CopyWhere:       {"COPY FROM WHERE conditions", columns, "WHERE"},
-	storedExpr:      {"stored expressions", columns, ""},
+	Policy:          {"policy expressions", ordinary, "POLICY"},
+	storedExpr:      {"stored expressions", ordinary, ""},
 	executeArgument: {"EXECUTE parameters", columns, ""},
 	callArgument:    {"CALL arguments", columns, ""},
 	selectList:      {"SELECT", everything, ""},

@@ -157,6 +157,14 @@ func (b *Binder) changeType(e *tree.Expr, t *types.Type, context fn.CastContext,
 		return e
 	case from.Is(types.Record) && t.Kind == types.KindComposite:
 		return b.recordToComposite(e, t, context)
+	case b.rules.Inherits(from, t):
+		return fieldByField(e, t, func(fields []*tree.Expr) *tree.Expr {
+			args := make([]*tree.Expr, len(t.Fields))
+			for i, wanted := range t.Fields {
+				args[i] = fields[slices.IndexFunc(from.Fields, func(f types.Field) bool { return f.Name == wanted.Name })]
+			}
+			return tree.New(tree.MakeRow{}, t, args...)
+		})
 	}
 	return nil
 }
@@ -199,6 +207,11 @@ func (b *Binder) recordToComposite(e *tree.Expr, t *types.Type, context fn.CastC
 	if _, ok := e.Op.(tree.MakeRow); ok {
 		return convert(e.Args)
 	}
+	return fieldByField(e, t, convert)
+}
+
+// fieldByField converts a row to t, unless it is NULL.
+func fieldByField(e *tree.Expr, t *types.Type, convert func(fields []*tree.Expr) *tree.Expr) *tree.Expr {
 	return once(e, func(e *tree.Expr) *tree.Expr {
 		return tree.New(tree.Case{}, t, tree.New(tree.IsNull{}, types.Bool, e), null(t), convert(fieldsOf(e)))
 	})

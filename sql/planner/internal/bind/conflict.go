@@ -39,8 +39,11 @@ func (b *Binder) onConflict(t *target, n *pg.OnConflictClause) *tree.OnConflict 
 		c.Arbiters = infer()
 		candidates = c.Arbiters
 	}
-	if slices.ContainsFunc(candidates, func(x *catalog.Index) bool { return x.Unique && x.Deferrable }) {
+	if slices.ContainsFunc(candidates, func(x *catalog.Index) bool { return x.Deferrable }) {
 		b.fail(nowhere, pgerror.ObjectNotInPrerequisiteState, "ON CONFLICT does not support deferrable unique constraints/exclusion constraints as arbiters")
+	}
+	if updates && slices.ContainsFunc(c.Arbiters, func(x *catalog.Index) bool { return x.Exclusion != nil }) {
+		b.fail(nowhere, pgerror.WrongObjectType, "ON CONFLICT DO UPDATE not supported with exclusion constraints")
 	}
 	return c
 }
@@ -66,7 +69,9 @@ func (b *Binder) arbiters(t *target, n *pg.InferClause) func() []*catalog.Index 
 			b.fail(n.Location, pgerror.WrongObjectType, "constraint in ON CONFLICT clause has no associated index")
 		}
 		for _, id := range k.Columns {
-			b.read(top.use, id)
+			if id != 0 {
+				b.read(top.use, id)
+			}
 		}
 		return func() []*catalog.Index { return []*catalog.Index{top.relation.Index(k.Index)} }
 	}

@@ -74,6 +74,9 @@ func (b *Binder) namedItem(n *pg.RangeVar) *item {
 		b.needs.byTable = map[*tree.Table]*use{}
 	}
 	b.needs.byTable[t], b.levels[t], b.level.seen = u, b.level, append(b.level.seen, tree.NameOf(t))
+	if g := b.guarded(u); g != nil {
+		g.hide(t, catalog.Select)
+	}
 	return b.tableItem(t, u)
 }
 

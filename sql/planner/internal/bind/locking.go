@@ -127,6 +127,10 @@ func (b *Binder) lockSource(q *tree.Query, s tree.Source, nullable bool, lock tr
 	for _, leaf := range t.Partitions {
 		b.lock(leaf.Relation, tree.RowShare)
 	}
+	if g := b.guarded(b.needs.byTable[t]); g != nil {
+		g.hide(t, catalog.Update)
+		lock.Policy = g.visible(t, catalog.Update|catalog.Select)
+	}
 	lock.Table = t
 	if i := slices.IndexFunc(q.Locks, func(l tree.RowLock) bool { return l.Table == t }); i >= 0 {
 		q.Locks[i].Strength, q.Locks[i].Wait = max(q.Locks[i].Strength, lock.Strength), max(q.Locks[i].Wait, lock.Wait)

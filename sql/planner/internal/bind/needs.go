@@ -14,10 +14,11 @@ import (
 type needs struct {
 	locks []tree.TableLock
 	// uses has an entry for each mention of a relation, in order.
-	uses     []*use
-	byTable  map[*tree.Table]*use
-	routines []types.OID
-	named    []catalog.Address
+	uses       []*use
+	byTable    map[*tree.Table]*use
+	routines   []types.OID
+	named      []catalog.Address
+	restricted *catalog.Relation
 }
 
 // use is the privileges that one mention of a relation takes.
@@ -31,7 +32,7 @@ type use struct {
 
 // Needs returns the locks and privileges of all that was bound.
 func (b *Binder) Needs() tree.Needs {
-	n := tree.Needs{Locks: b.needs.locks}
+	n := tree.Needs{Locks: b.needs.locks, Restricted: b.needs.restricted}
 	for _, u := range b.needs.uses {
 		add := func(p catalog.Privileges, columns []int) {
 			if u.privileges&p != 0 {

@@ -73,7 +73,7 @@ func (b *Binder) keys(t *tree.Table, owner *catalog.Relation, keys []catalog.Key
 	return exprs
 }
 
-// expand locks a table and binds what lies beneath it: a view's query, or partitions.
+// expand locks a table and binds what lies beneath it: a view's query, partitions or heirs.
 func (b *Binder) expand(t *tree.Table, partitions bool, mode tree.TableLockMode) {
 	r := t.Relation
 	b.lock(r, mode)
@@ -81,14 +81,25 @@ func (b *Binder) expand(t *tree.Table, partitions bool, mode tree.TableLockMode)
 	switch {
 	case r.Kind == catalog.View:
 		t.View = b.view(r)
-	case r.Kind == catalog.PartitionedTable && partitions:
+	case partitions && (r.Kind == catalog.PartitionedTable || len(b.resolver.Heirs(r)) > 0):
 		for _, member := range b.resolver.Family(r) {
 			if b.lock(member, mode); member.Kind == catalog.Table {
+				b.checkStillFits(r, member)
 				leaf := b.table(member, "")
 				leaf.Bound = b.partitionBound(leaf)
 				t.Partitions = append(t.Partitions, leaf)
 			}
 		}
+	}
+}
+
+// checkStillFits refuses a temporary heir that a change by another session has not reached.
+func (b *Binder) checkStillFits(parent, heir *catalog.Relation) {
+	if catalog.IsTemporary(heir) && slices.ContainsFunc(parent.LiveColumns(), func(c *catalog.Column) bool {
+		own := heir.ColumnNamed(c.Name)
+		return own == nil || !own.Type.Is(c.Type)
+	}) {
+		b.fail(nowhere, pgerror.ObjectNotInPrerequisiteState, `temporary table "%s" no longer has the columns of "%s"`, heir.Name, parent.Name)
 	}
 }
 
@@ -131,6 +142,7 @@ func (b *Binder) Rules(r *catalog.Relation) (*tree.Rules, error) {
 		t := b.table(r, "")
 		t.Bound = b.partitionBound(t)
 		rules := &tree.Rules{Table: t, Defaults: make([]*tree.Expr, len(t.Columns)), Generated: make([]*tree.Expr, len(t.Columns))}
+		rules.Exclusions = map[catalog.OID]tree.Exclusion{}
 		for i, c := range r.LiveColumns() {
 			if c.Generated {
 				rules.Generated[i] = b.convert(b.definition(c.Default.Expr, Over(t)), c.Type)
@@ -143,6 +155,11 @@ func (b *Binder) Rules(r *catalog.Relation) (*tree.Rules, error) {
 			rules.PartitionKey = b.keys(t, r, r.PartitionKey.Keys)
 		}
 		b.triggerConditions(rules)
+		for _, x := range t.Indexes {
+			if x.Exclusion != nil {
+				rules.Exclusions[x.OID] = b.exclusion(x.Index)
+			}
+		}
 		return rules
 	})
 }
@@ -161,6 +178,22 @@ func (b *Binder) triggerConditions(rules *tree.Rules) {
 			rules.When[g.Name] = b.storedCondition(g.When, Over(old, &renamed))
 		}
 	}
+}
+
+// Exclusion binds the operators of an exclusion constraint's index.
+func (b *Binder) Exclusion(x *catalog.Index) (tree.Exclusion, error) {
+	return guard(b, func() tree.Exclusion { return b.exclusion(x) })
+}
+
+func (b *Binder) exclusion(x *catalog.Index) tree.Exclusion {
+	defer b.enterStored(true)()
+	var one, other []*tree.Column
+	var terms []*tree.Expr
+	for i, k := range x.Keys {
+		one, other = append(one, &tree.Column{Type: k.Type}), append(other, &tree.Column{Type: k.Type})
+		terms = append(terms, b.operator(x.Exclusion[i:i+1], one[i].Ref(), other[i].Ref(), nowhere))
+	}
+	return tree.Exclusion{Keys: append(one, other...), Test: conjunction(terms...)}
 }
 
 // DomainChecks binds the checks that a domain itself has.

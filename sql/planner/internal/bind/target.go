@@ -31,7 +31,7 @@ type layer struct {
 }
 
 var (
-	commandPrivileges = [...]catalog.Privileges{tree.Insert: catalog.Insert, tree.Update: catalog.Update, tree.Delete: catalog.Delete, tree.Merge: 0}
+	commandPrivileges = [...]catalog.Privileges{tree.Insert: catalog.Insert, tree.Update: catalog.Update, tree.Delete: catalog.Delete, tree.Merge: 0, tree.Nothing: 0}
 	commandEvents     = [...]catalog.Events{tree.Insert: catalog.OnInsert, tree.Update: catalog.OnUpdate, tree.Delete: catalog.OnDelete}
 	commandVerbs      = [...]string{tree.Insert: "insert into", tree.Update: "update", tree.Delete: "delete from"}
 )
@@ -72,7 +72,7 @@ func (b *Binder) target(w *tree.Write, n *pg.RangeVar) *target {
 		b.fail(n.Location, pgerror.WrongObjectType, `cannot change %s "%s"`, r.Kind, r.Name)
 	}
 	w.Target = b.table(r, n.Alias.GetAliasname())
-	if w.Command != tree.Insert || r.Kind != catalog.View {
+	if w.Command != tree.Insert || r.Kind == catalog.PartitionedTable {
 		b.expand(w.Target, partitions, tree.RowExclusive)
 	}
 	w.New, w.NewXmax = copyRow(w.Target.Columns), &tree.Column{Name: "xmax", Type: types.XID}
@@ -207,7 +207,7 @@ func (b *Binder) finish(t *target) {
 			_, conditions = b.project(t, w.New, nil, w.NewTableOID)
 		}
 		if conditions[i] != nil {
-			w.Checks = slices.Insert(w.Checks, 0, tree.ViewCheck{View: l.relation.Name, Test: conditions[i]})
+			w.Checks = slices.Insert(w.Checks, 0, tree.Check{Name: l.relation.Name, Test: conditions[i]})
 		}
 	}
 }

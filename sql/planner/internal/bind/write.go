@@ -48,6 +48,7 @@ func (b *Binder) write(node *pg.Node) *tree.Write {
 		b.raise(pgerror.Unsupported("the statement %s here", kindOf(node)), nowhere)
 	}
 	b.finish(t)
+	b.guardWrite(t)
 	return w
 }
 

@@ -22,13 +22,15 @@ func (a alteration) addColumn() {
 		a.tolerate(a.MissingOk, pgerror.New(pgerror.DuplicateColumn, `column "%s" of relation "%s" already exists`, def.Colname, a.r.Name))
 		return
 	}
-	c, family := a.columnSpec(def, a.r.Name), a.family()
-	if c.identity != nil && len(family) > 1 {
+	c := a.columnSpec(def, a.r.Name)
+	if len(a.family()) > 1 && c.identity != nil {
 		fail(pgerror.InvalidTableDefinition, "cannot recursively add identity column to table that has child tables")
 	}
-	for _, r := range family {
+	family := a.receivers(a.r, c)
+	for i, r := range family {
 		edit(a.planner, r, func(r *catalog.Relation) {
 			col := appendColumn(r, c.name, c.typ)
+			col.Inherited = i > 0 && r.Parent == 0
 			col.NotNull, col.Dimensions, col.Generated = c.notNull, c.dimensions, c.generated != nil
 		})
 	}
@@ -110,24 +112,32 @@ func (a alteration) dropColumn() {
 		a.tolerate(a.MissingOk, pgerror.New(pgerror.UndefinedColumn, `column "%s" of relation "%s" does not exist`, a.Name, a.r.Name))
 		return
 	}
+	if column(a.r, a.Name); a.cat.ColumnSources(a.r, a.Name) > 0 {
+		fail(pgerror.InvalidTableDefinition, `cannot drop inherited column "%s"`, a.Name)
+	}
+	losers := a.bound()
+	if a.checkOutsideKeys("drop", losers); len(losers) > 1 {
+		losers = a.losers(a.r,
+			func(r *catalog.Relation) bool { return r.ColumnNamed(a.Name).Inherited },
+			func(r *catalog.Relation) int { return a.cat.ColumnSources(r, a.Name) })
+	}
 	var targets []catalog.Address
-	for _, r := range a.structuralTargets("drop") {
+	for _, r := range losers {
 		targets = append(targets, catalog.Address{OID: r.OID, Column: r.ColumnNamed(a.Name).ID})
 	}
 	a.drop(targets, a.Behavior)
+	for _, heir := range a.cat.Heirs(current(a.planner, a.r)) {
+		a.keepOrphans(heir)
+	}
 }
 
-// structuralTargets returns the family of a table whose column is about to be dropped or retyped.
-func (a alteration) structuralTargets(verb string) []*catalog.Relation {
-	if column(a.r, a.Name); a.r.Parent != 0 {
-		fail(pgerror.InvalidTableDefinition, `cannot %s inherited column "%s"`, verb, a.Name)
-	}
-	for _, r := range a.cat.Family(a.r) {
+// checkOutsideKeys refuses to drop or retype a column that some of the tables are partitioned by.
+func (a alteration) checkOutsideKeys(verb string, family []*catalog.Relation) {
+	for _, r := range family {
 		if inPartitionKey(r, r.ColumnNamed(a.Name).ID) {
 			fail(pgerror.InvalidTableDefinition, `cannot %s column "%s" because it is part of the partition key of relation "%s"`, verb, a.Name, r.Name)
 		}
 	}
-	return a.family()
 }
 
 func (a alteration) columnDefault() {
@@ -143,13 +153,16 @@ func (a alteration) columnDefault() {
 		d = a.defaultExpr(a.Def, col.Type, col.Name)
 	}
 	for _, r := range a.targets() {
+		if own := r.ColumnNamed(a.Name); own.Generated || own.Identity != 0 {
+			fail(pgerror.SyntaxError, `column "%s" of relation "%s" is a generated or an identity column`, a.Name, r.Name)
+		}
 		a.setDefault(r, a.Name, d)
 	}
 }
 
 func (p *planner) setNotNull(r *catalog.Relation, name string, recurse bool) {
 	for _, member := range p.cat.Family(current(p, r)) {
-		if column(member, name).NotNull {
+		if column(member, name).NotNull || !recurse && member.OID != r.OID && member.Parent == 0 {
 			continue
 		}
 		if !recurse && member.OID != r.OID {
@@ -160,7 +173,7 @@ func (p *planner) setNotNull(r *catalog.Relation, name string, recurse bool) {
 }
 
 func (a alteration) dropNotNull() {
-	family := a.family()
+	family := a.bound()
 	for _, r := range family {
 		col := column(r, a.Name)
 		if col.Identity != 0 {
@@ -180,9 +193,9 @@ func (a alteration) dropNotNull() {
 
 func (a alteration) dropExpression() {
 	switch col := column(a.r, a.Name); {
-	case !a.recurse && len(a.cat.Partitions(a.r)) > 0:
+	case !a.recurse && len(a.cat.Children(a.r)) > 0:
 		fail(pgerror.FeatureNotSupported, "ALTER TABLE / DROP EXPRESSION must be applied to child tables too")
-	case a.r.Parent != 0:
+	case a.cat.ColumnSources(a.r, a.Name) > 0:
 		fail(pgerror.InvalidTableDefinition, "cannot drop generation expression from inherited column")
 	case !col.Generated:
 		a.tolerate(a.MissingOk, pgerror.New(pgerror.ObjectNotInPrerequisiteState, `column "%s" of relation "%s" is not a stored generated column`, a.Name, a.r.Name))

@@ -1,7 +1,6 @@
 package ddl
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -73,7 +72,7 @@ var actions = map[pg.AlterTableType]action{
 	}},
 	pg.AlterTableType_AT_AlterConstraint:    {passOther, kv.AccessExclusive, onTables, func(a alteration) { a.alterConstraint(a.r, a.Def.GetConstraint()) }},
 	pg.AlterTableType_AT_ValidateConstraint: {passOther, kv.ShareUpdateExclusive, onTables, func(a alteration) { a.validateConstraint(a.r, a.Name, a.recurse) }},
-	pg.AlterTableType_AT_DropConstraint:     {passDrop, kv.AccessExclusive, onTables, func(a alteration) { a.dropConstraint(a.r, a.AlterTableCmd, a.recurse) }},
+	pg.AlterTableType_AT_DropConstraint:     {passDrop, kv.AccessExclusive, onTables, alteration.dropConstraint},
 
 	pg.AlterTableType_AT_AttachPartition: {passOther, kv.ShareUpdateExclusive, onTables, func(a alteration) { a.attachPartition(a.r, a.Def.GetPartitionCmd()) }},
 	pg.AlterTableType_AT_DetachPartition: {passOther, kv.AccessExclusive, onTables, func(a alteration) { a.detachPartition(a.r, a.Def.GetPartitionCmd()) }},
@@ -100,15 +99,16 @@ var actions = map[pg.AlterTableType]action{
 	pg.AlterTableType_AT_AddOf:           {passOther, kv.AccessExclusive, onTables, alteration.makeTyped},
 	pg.AlterTableType_AT_DropOf:          {passOther, kv.AccessExclusive, onTables, alteration.makeUntyped},
 
-	// These ask for what always holds.
-	pg.AlterTableType_AT_DropOids:           {passDrop, kv.AccessExclusive, onTables, func(alteration) {}},
-	pg.AlterTableType_AT_DisableRowSecurity: {passOther, kv.AccessExclusive, onTables, func(alteration) {}},
-	pg.AlterTableType_AT_NoForceRowSecurity: {passOther, kv.AccessExclusive, onTables, func(alteration) {}},
-}
+	pg.AlterTableType_AT_AddInherit:  {passOther, kv.AccessExclusive, onTables, alteration.inherit},
+	pg.AlterTableType_AT_DropInherit: {passOther, kv.AccessExclusive, onTables, alteration.disinherit},
 
-var unsupportedActions = map[pg.AlterTableType]string{
-	pg.AlterTableType_AT_AddInherit: "table inheritance", pg.AlterTableType_AT_DropInherit: "table inheritance",
-	pg.AlterTableType_AT_EnableRowSecurity: "row-level security", pg.AlterTableType_AT_ForceRowSecurity: "row-level security",
+	pg.AlterTableType_AT_EnableRowSecurity:  rowSecurity(func(r *catalog.Relation) { r.RowSecurity = true }),
+	pg.AlterTableType_AT_DisableRowSecurity: rowSecurity(func(r *catalog.Relation) { r.RowSecurity = false }),
+	pg.AlterTableType_AT_ForceRowSecurity:   rowSecurity(func(r *catalog.Relation) { r.ForceRowSecurity = true }),
+	pg.AlterTableType_AT_NoForceRowSecurity: rowSecurity(func(r *catalog.Relation) { r.ForceRowSecurity = false }),
+
+	// This asks for what always holds.
+	pg.AlterTableType_AT_DropOids: {passDrop, kv.AccessExclusive, onTables, func(alteration) {}},
 }
 
 func enabling(firing catalog.Firing) action {
@@ -118,7 +118,7 @@ func enabling(firing catalog.Firing) action {
 func actionOf(cmd *pg.AlterTableCmd) action {
 	a, ok := actions[cmd.Subtype]
 	if !ok {
-		panic(pgerror.Unsupported("%s", cmp.Or(unsupportedActions[cmd.Subtype], "the ALTER TABLE action "+strings.TrimPrefix(cmd.Subtype.String(), "AT_"))))
+		panic(pgerror.Unsupported("the ALTER TABLE action %s", strings.TrimPrefix(cmd.Subtype.String(), "AT_")))
 	}
 	switch kind := cmd.Def.GetConstraint().GetContype(); {
 	case cmd.Subtype == pg.AlterTableType_AT_ColumnDefault && cmd.Def == nil:
@@ -200,7 +200,7 @@ func (p *planner) alterIndex(x *catalog.Index, cmd *pg.AlterTableCmd) {
 	}
 }
 
-// targets returns the relation, and unless ONLY was written its partitions.
+// targets returns the relation, and unless ONLY was written the tables beneath it.
 func (a alteration) targets() []*catalog.Relation {
 	if a.recurse {
 		return a.cat.Family(a.r)
@@ -208,13 +208,21 @@ func (a alteration) targets() []*catalog.Relation {
 	return []*catalog.Relation{a.r}
 }
 
-// family returns the relation and its partitions, for a change that they must all share.
+// family returns the relation and the tables beneath it, for a change that they must all share.
 func (a alteration) family() []*catalog.Relation {
 	family := a.cat.Family(a.r)
 	if !a.recurse && len(family) > 1 {
-		panic(pgerror.New(pgerror.InvalidTableDefinition, "the change must be applied to the partitions too").WithHint("Do not specify the ONLY keyword."))
+		panic(pgerror.New(pgerror.InvalidTableDefinition, "the change must be applied to child tables too").WithHint("Do not specify the ONLY keyword."))
 	}
 	return family
+}
+
+// bound returns the tables that a loosening reaches: an heir may keep what its parent lets go, but a partition may not.
+func (a alteration) bound() []*catalog.Relation {
+	if a.r.Kind == catalog.PartitionedTable {
+		return a.family()
+	}
+	return a.targets()
 }
 
 func (a alteration) parameters() {

@@ -26,7 +26,7 @@ func (p *planner) addConstraint(r *catalog.Relation, def *pg.Constraint, recurse
 	case pg.ConstrType_CONSTR_PRIMARY, pg.ConstrType_CONSTR_UNIQUE:
 		p.addKey(r, def, recurse)
 	default:
-		panic(pgerror.Unsupported("an exclusion constraint"))
+		p.addExclusion(r, def)
 	}
 }
 
@@ -57,7 +57,7 @@ func (p *planner) putConstraint(r *catalog.Relation, k *catalog.Constraint) *cat
 func (p *planner) copyConstraint(t translation, k *catalog.Constraint) *catalog.Constraint {
 	c := *k
 	c.Header = catalog.Header{OID: p.newOID(), Name: k.Name, Uses: t.uses(k.Uses)}
-	c.Columns, c.Expr, c.Index, c.Parent = t.columns(k.Columns), p.copyExpr(t, k.Expr), 0, 0
+	c.Columns, c.Expr, c.Index, c.Parent, c.Inherited = t.columns(k.Columns), p.copyExpr(t, k.Expr), 0, 0, false
 	if k.References != nil {
 		c.References = new(*k.References)
 		c.References.DeleteColumns = t.columns(k.References.DeleteColumns)
@@ -76,17 +76,33 @@ func (p *planner) addCheck(r *catalog.Relation, def *pg.Constraint, recurse bool
 		}
 		k.Name = chooseName(r.Name, column, "check", p.constraintNameTaken(r.Schema))
 	}
-	switch same := r.ConstraintNamed(k.Name); {
-	case !recurse && len(p.cat.Partitions(r)) > 0:
-		fail(pgerror.InvalidTableDefinition, "constraint must be added to child tables too")
-	case same != nil && same.Parent != 0 && same.Expr == k.Expr && p.base.Relation(r.OID) == nil:
-		p.notice(`merging constraint "%s" with inherited definition`, k.Name)
+	if p.mergesCheck(r, k) {
 		return
 	}
+	if !recurse && !k.NoInherit && len(p.cat.Children(r)) > 0 {
+		fail(pgerror.InvalidTableDefinition, "constraint must be added to child tables too")
+	}
 	r = p.putConstraint(r, k)
+	for _, heir := range p.cat.Heirs(r) {
+		p.handDown(r, k, heir)
+	}
 	for _, child := range p.cat.Partitions(r) {
 		p.inheritConstraint(r, k, child, false)
 	}
+}
+
+// mergesCheck reports whether r has a check like k from a parent alone, and makes that its own too.
+func (p *planner) mergesCheck(r *catalog.Relation, k *catalog.Constraint) bool {
+	same := r.ConstraintNamed(k.Name)
+	if same == nil || same.Expr != k.Expr || !same.Inherited && (same.Parent == 0 || p.base.Relation(r.OID) != nil) {
+		return false
+	}
+	if k.NoInherit || same.NotValid && !k.NotValid {
+		fail(pgerror.InvalidObjectDefinition, `constraint "%s" conflicts with inherited constraint on relation "%s"`, k.Name, r.Name)
+	}
+	p.notice(`merging constraint "%s" with inherited definition`, k.Name)
+	editObject(p, same, func(same *catalog.Constraint) { same.Inherited = false })
+	return true
 }
 
 func multiplePrimaryKeys(r *catalog.Relation) *pgerror.Error {
@@ -334,7 +350,7 @@ func (p *planner) validateConstraint(r *catalog.Relation, name string, recurse b
 	if k.Kind != catalog.ForeignKey && k.Kind != catalog.Check {
 		fail(pgerror.WrongObjectType, `constraint "%s" of relation "%s" is not a foreign key or check constraint`, name, r.Name)
 	}
-	copies := withCopies(p, k)
+	copies := p.checksOfFamily(r, k)
 	if k.NotValid && !recurse && len(copies) > 1 {
 		fail(pgerror.InvalidTableDefinition, "constraint must be validated on child tables too")
 	}
@@ -343,15 +359,24 @@ func (p *planner) validateConstraint(r *catalog.Relation, name string, recurse b
 	}
 }
 
-func (p *planner) dropConstraint(r *catalog.Relation, cmd *pg.AlterTableCmd, recurse bool) {
-	k := find(p, cmd.MissingOk, func() *catalog.Constraint { return constraint(r, cmd.Name) })
-	switch {
-	case k == nil:
+func (a alteration) dropConstraint() {
+	k := find(a.planner, a.MissingOk, func() *catalog.Constraint { return constraint(a.r, a.Name) })
+	if k == nil {
 		return
-	case k.Parent != 0:
-		fail(pgerror.InvalidTableDefinition, `cannot drop inherited constraint "%s" of relation "%s"`, k.Name, r.Name)
-	case k.Kind == catalog.Check && !recurse && len(p.cat.Partitions(r)) > 0:
-		fail(pgerror.InvalidTableDefinition, "cannot remove constraint from only the partitioned table when partitions exist")
 	}
-	p.drop([]catalog.Address{{OID: k.OID}}, cmd.Behavior)
+	if k.Parent != 0 || a.cat.CheckSources(a.r, k.Name) > 0 {
+		fail(pgerror.InvalidTableDefinition, `cannot drop inherited constraint "%s" of relation "%s"`, k.Name, a.r.Name)
+	}
+	targets := []catalog.Address{{OID: k.OID}}
+	if k.Heritable() && len(a.bound()) > 1 {
+		for _, r := range a.losers(a.r,
+			func(r *catalog.Relation) bool { own := r.ConstraintNamed(k.Name); return own != nil && own.Inherited },
+			func(r *catalog.Relation) int { return a.cat.CheckSources(r, k.Name) })[1:] {
+			targets = append(targets, catalog.Address{OID: r.ConstraintNamed(k.Name).OID})
+		}
+	}
+	a.drop(targets, a.Behavior)
+	for _, heir := range a.cat.Heirs(current(a.planner, a.r)) {
+		a.keepOrphans(heir)
+	}
 }

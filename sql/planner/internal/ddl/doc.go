@@ -11,6 +11,7 @@
 //
 // Partitions hold copies of their parent's indexes, constraints and row
 // triggers, which depend on the originals and so are dropped with them.
+// Heirs have their parents' columns and checks under the same names.
 // Expressions and queries are stored as text; a rename binds the text that may
 // mention the object before the change, and prints it again afterwards.
 //

@@ -225,6 +225,7 @@ func (r *removal) stripped(root catalog.Root) catalog.Root {
 		return root
 	case *catalog.Relation:
 		root.Indexes, root.Constraints, root.Triggers = survivors(r, root.Indexes), survivors(r, root.Constraints), survivors(r, root.Triggers)
+		root.Policies = survivors(r, root.Policies)
 		for _, col := range root.Columns {
 			if r.doomed[catalog.Address{OID: root.OID, Column: col.ID}] {
 				*col = catalog.Column{ID: col.ID, Name: fmt.Sprintf("........pg.dropped.%d........", col.ID), Dropped: true}

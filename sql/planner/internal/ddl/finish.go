@@ -72,7 +72,7 @@ func (p *planner) finish() {
 		}
 	}
 	// Defaults draw on sequences, and foreign keys read the rows of other tables.
-	for _, phase := range []func(old, r *catalog.Relation){p.setSequence, p.fill, p.renewFeeds, p.verifyForeignKeys} {
+	for _, phase := range []func(old, r *catalog.Relation){p.setSequence, p.fill, p.renewFeeds, p.verifyConstraints} {
 		for _, r := range relations {
 			phase(p.base.Relation(r.OID), current(p, r))
 		}

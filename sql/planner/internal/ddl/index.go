@@ -161,6 +161,7 @@ func (p *planner) copyIndex(t translation, from *catalog.Index) (x *catalog.Inde
 		Header: catalog.Header{OID: p.newOID(), Uses: t.uses(from.Uses)}, Method: from.Method, Keys: slices.Clone(from.Keys),
 		Include: t.columns(from.Include), Predicate: p.copyExpr(t, from.Predicate), Unique: from.Unique,
 		NullsNotDistinct: from.NullsNotDistinct, Primary: from.Primary, Deferrable: from.Deferrable, Options: from.Options,
+		Exclusion: from.Exclusion,
 	}
 	for i, key := range x.Keys {
 		x.Keys[i].Column, x.Keys[i].Expr = t.column(key.Column), p.copyExpr(t, key.Expr)
@@ -182,6 +183,9 @@ func (p *planner) addIndex(r *catalog.Relation, x *catalog.Index, k *catalog.Con
 	}
 	if x.Primary && r.PrimaryKey() != nil {
 		panic(multiplePrimaryKeys(r))
+	}
+	if x.Exclusion != nil && r.Kind == catalog.PartitionedTable {
+		fail(pgerror.FeatureNotSupported, "exclusion constraints are not supported on partitioned tables")
 	}
 	checkCoversPartitionKey(r, x)
 	checkMeasure(r, x)
@@ -218,6 +222,8 @@ func (p *planner) indexName(r *catalog.Relation, x *catalog.Index, constraint bo
 	columns, label := strings.Join(append(names, columnNames(r, x.Include)...), "_"), "idx"
 	if x.Primary {
 		columns, label = "", "pkey"
+	} else if x.Exclusion != nil {
+		label = "excl"
 	} else if constraint {
 		label = "key"
 	}

@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/inverted"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/planner/internal/bind"
 )
 
 // measures has, for each method that PostgreSQL lacks, how many INCLUDE columns
@@ -152,6 +154,48 @@ func (p *planner) otherClass(method, name string, t *types.Type) (accepts, known
 	return false, slices.ContainsFunc(types.Builtins(), func(other *types.Type) bool { return p.defaultClass(method, other) == name })
 }
 
+func (p *planner) addExclusion(r *catalog.Relation, def *pg.Constraint) {
+	checkTablespace(def.Indexspace)
+	method := cmp.Or(def.AccessMethod, "btree")
+	checkIndexMethod(&pg.IndexStmt{AccessMethod: method})
+	x := &catalog.Index{
+		Header: catalog.Header{OID: p.newOID(), Name: def.Conname}, Method: method, Deferrable: def.Deferrable,
+		Options: setParameters(nil, def.Options, indexParameters[method]),
+	}
+	if exclusionOperators[method] == nil {
+		fail(pgerror.FeatureNotSupported, `access method "%s" does not support exclusion constraints`, method)
+	}
+	if def.WhereClause != nil {
+		x.Predicate = p.printer().Expr(p.indexExpr(x, p.tableExpr(r, def.WhereClause, bind.IndexPredicate), "predicate"))
+	}
+	for _, n := range def.Exclusions {
+		pair := n.GetList().Items
+		_, operator := p.split(stringsOf(pair[1].GetList().Items))
+		x.Keys, x.Exclusion = append(x.Keys, p.indexKey(r, x, pair[0].GetIndexElem())), append(x.Exclusion, operator)
+	}
+	for _, name := range stringsOf(def.Including) {
+		x.Include = append(x.Include, indexedColumn(r, name).ID)
+	}
+	p.checkExclusion(x)
+	k := p.newConstraint(catalog.Exclusion, def)
+	k.Columns = x.KeyColumns()
+	p.addIndex(r, x, k, true)
+}
+
+// exclusionOperators has, for each method, the operators whose sides can change places.
+var exclusionOperators = map[string][]string{
+	"btree": {"="}, "hash": {"="}, "gist": {"=", "<>", "&&", "-|-", "~="}, "spgist": {"=", "<>", "&&", "-|-", "~="},
+}
+
+func (p *planner) checkExclusion(x *catalog.Index) {
+	must(p.binder().Exclusion(x))
+	for _, operator := range x.Exclusion {
+		if !slices.Contains(exclusionOperators[x.Method], operator) {
+			fail(pgerror.WrongObjectType, `operator %s cannot be used in an exclusion constraint with access method "%s"`, operator, x.Method)
+		}
+	}
+}
+
 // An index that is built concurrently starts out invalid, with empty storage
 // that writers keep up. The session then commits, fills it, and runs FinishBuild.
 
@@ -176,7 +220,7 @@ func (p *planner) isOnline(x *catalog.Index) bool {
 func (p *planner) reindexOnline(x *catalog.Index) bool {
 	r := p.cat.Relation(x.Table)
 	switch {
-	case !p.mayBuildOnline(r) || x.Deferrable:
+	case !p.mayBuildOnline(r) || x.Deferrable || x.Exclusion != nil:
 		return false
 	case x.Building():
 		p.buildOnline(r, x, 0)

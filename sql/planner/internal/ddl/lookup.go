@@ -328,7 +328,9 @@ func (p *planner) object(kind pg.ObjectType, node *pg.Node) catalog.Object {
 			return e
 		}
 		fail(pgerror.UndefinedObject, `extension "%s" does not exist`, name)
-	case pg.ObjectType_OBJECT_RULE, pg.ObjectType_OBJECT_POLICY:
+	case pg.ObjectType_OBJECT_POLICY:
+		return policy(container(), parts[len(parts)-1])
+	case pg.ObjectType_OBJECT_RULE:
 		r := container()
 		fail(pgerror.UndefinedObject, `%s "%s" for relation "%s" does not exist`, objectWord(kind), parts[len(parts)-1], r.Name)
 	case pg.ObjectType_OBJECT_EVENT_TRIGGER, pg.ObjectType_OBJECT_FDW, pg.ObjectType_OBJECT_FOREIGN_SERVER,

@@ -187,7 +187,7 @@ func (p *planner) describe(o catalog.Object) string {
 			return catalog.KindName(o) + " " + p.qualified(o)
 		}
 		return catalog.KindName(o) + " " + parser.QuoteIdent(h.Name)
-	case *catalog.Constraint, *catalog.Trigger:
+	case *catalog.Constraint, *catalog.Trigger, *catalog.Policy:
 		return catalog.KindName(o) + " " + h.Name + " on " + p.describe(p.cat.RootOf(h.OID))
 	case *catalog.Default:
 		r := p.cat.RootOf(h.OID).(*catalog.Relation)

@@ -192,7 +192,7 @@ func (p *planner) inheritIndex(parent *catalog.Relation, x *catalog.Index, child
 
 func sameIndex(a, b *catalog.Index) bool {
 	return a.Method == b.Method && a.Unique == b.Unique && a.NullsNotDistinct == b.NullsNotDistinct &&
-		a.Deferrable == b.Deferrable && a.Predicate == b.Predicate && slices.Equal(a.Include, b.Include) &&
+		a.Deferrable == b.Deferrable && slices.Equal(a.Exclusion, b.Exclusion) && a.Predicate == b.Predicate && slices.Equal(a.Include, b.Include) &&
 		slices.EqualFunc(a.Keys, b.Keys, func(k, l catalog.Key) bool {
 			return k.Column == l.Column && k.Expr == l.Expr && k.OpClass == l.OpClass && k.Type.Collation == l.Type.Collation
 		})
@@ -266,10 +266,11 @@ func (p *planner) attachPartition(parent *catalog.Relation, cmd *pg.PartitionCmd
 	if child.Parent != 0 {
 		fail(pgerror.WrongObjectType, `"%s" is already a partition`, child.Name)
 	}
-	for r := parent; r != nil; r = p.cat.Relation(r.Parent) {
-		if r.OID == child.OID {
-			fail(pgerror.DuplicateTable, "circular inheritance not allowed")
-		}
+	if len(child.Inherits)+len(p.cat.Heirs(child)) > 0 {
+		fail(pgerror.WrongObjectType, "cannot attach an inheritance child or parent as partition")
+	}
+	if parent.OID == child.OID || p.cat.Descends(parent, child.OID) {
+		fail(pgerror.DuplicateTable, "circular inheritance not allowed")
 	}
 	checkSamePersistence(parent, child)
 	for _, col := range child.LiveColumns() {
@@ -278,20 +279,7 @@ func (p *planner) attachPartition(parent *catalog.Relation, cmd *pg.PartitionCmd
 		}
 	}
 	bound := p.partitionBound(parent, child, cmd.Bound)
-	for _, want := range parent.LiveColumns() {
-		switch col := child.ColumnNamed(want.Name); {
-		case col == nil:
-			fail(pgerror.DatatypeMismatch, `child table is missing column "%s"`, want.Name)
-		case !col.Type.Is(want.Type) || col.Type.Mod != want.Type.Mod:
-			fail(pgerror.DatatypeMismatch, `child table "%s" has different type for column "%s"`, child.Name, col.Name)
-		case col.Type.Collation != want.Type.Collation:
-			fail(pgerror.CollationMismatch, `child table "%s" has different collation for column "%s"`, child.Name, col.Name)
-		case want.NotNull && !col.NotNull:
-			fail(pgerror.DatatypeMismatch, `column "%s" in child table must be marked NOT NULL`, col.Name)
-		case want.Generated != col.Generated || col.Generated && col.Default.Expr != want.Default.Expr:
-			fail(pgerror.DatatypeMismatch, `column "%s" in child table must be generated as it is in the parent`, col.Name)
-		}
-	}
+	checkFits(parent, child)
 	p.attach(parent, child, bound, true)
 }
 
@@ -321,14 +309,17 @@ func (p *planner) detachPartition(parent *catalog.Relation, cmd *pg.PartitionCmd
 	}
 }
 
-// standAlone cuts the links of a partition to its parent.
+// standAlone cuts the links of a table to its parents.
 func standAlone(r *catalog.Relation) {
-	r.Parent, r.Bound = 0, nil
+	r.Parent, r.Bound, r.Inherits = 0, nil, nil
+	for _, col := range r.Columns {
+		col.Inherited = false
+	}
 	for _, x := range r.Indexes {
 		x.Parent = 0
 	}
 	for _, k := range r.Constraints {
-		k.Parent = 0
+		k.Parent, k.Inherited = 0, false
 	}
 	r.Triggers = slices.DeleteFunc(r.Triggers, func(t *catalog.Trigger) bool { return t.Parent != 0 })
 }

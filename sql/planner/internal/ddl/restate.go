@@ -121,6 +121,9 @@ func storedTexts(root catalog.Root) (list []storedText) {
 			add(&part.Expr, textExpr)
 		case *catalog.Constraint:
 			add(&part.Expr, textExpr)
+		case *catalog.Policy:
+			add(&part.Using, textExpr)
+			add(&part.Check, textExpr)
 		case *catalog.Trigger:
 			add(&part.When, textTriggerCondition)
 		case *catalog.Index:
@@ -134,6 +137,9 @@ func storedTexts(root catalog.Root) (list []storedText) {
 func (p *planner) reprint(before *catalog.Resolver, old, root catalog.Root, text storedText) string {
 	printer, bound := p.printer(), p.bindStored(before, old, text)
 	printer.Qualify = text.kind == textTriggerCondition
+	if bound.over != nil {
+		return printer.ExprOver(bound.over, bound.expr)
+	}
 	if bound.expr != nil {
 		return printer.Expr(bound.expr)
 	}
@@ -154,6 +160,7 @@ func (p *planner) reprint(before *catalog.Resolver, old, root catalog.Root, text
 // boundText is an expression, or else statements.
 type boundText struct {
 	expr       *tree.Expr
+	over       *tree.Table // the one table that expr reads, if any
 	statements []tree.Statement
 }
 
@@ -179,7 +186,8 @@ func (p *planner) bindStored(c *catalog.Resolver, root catalog.Root, text stored
 		case textTriggerCondition:
 			scope = triggerScope(b, root)
 		default:
-			scope = bind.Over(must(b.Table(root, "")))
+			table := must(b.Table(root, ""))
+			return boundText{expr: must(b.StoredExpr(*text.text, bind.Over(table))), over: table}
 		}
 	}
 	return boundText{expr: must(b.StoredExpr(*text.text, scope))}

@@ -21,7 +21,8 @@ func (a alteration) retype() {
 	if col := column(a.r, a.Name); col.Generated && def.RawDefault != nil {
 		fail(pgerror.InvalidColumnDefinition, "cannot specify USING when altering type of generated column")
 	}
-	family := a.structuralTargets("alter")
+	family := a.sharingColumn("alter", a.Name)
+	a.checkOutsideKeys("alter", family)
 	t := must(a.binder().Collated(a.typeOf(def.TypeName), def.CollClause.GetCollname()))
 	checkColumnType(a.r, a.Name, t)
 	for _, r := range family {
@@ -120,6 +121,8 @@ func (p *planner) checkRetypable(r *catalog.Relation, col *catalog.Column) {
 			}
 		case *catalog.Trigger:
 			what = "a trigger definition"
+		case *catalog.Policy:
+			what = "a policy definition"
 		case *catalog.Routine:
 			what = "a function or procedure"
 		}
@@ -161,6 +164,11 @@ func (p *planner) followTypes(table *catalog.Relation) {
 				}
 			}
 			for _, k := range edited.Constraints {
+				if k.Kind == catalog.Exclusion && (slices.ContainsFunc(k.Columns, retyped) || reads(r.Index(k.Index))) {
+					x := edited.Index(k.Index)
+					p.checkExclusion(x)
+					x.Storage, w.recheck = 0, append(w.recheck, k.OID)
+				}
 				if k.Kind == catalog.Check && reads(k) {
 					x := p.rebind(r, k.Expr, bind.Check)
 					k.Expr, k.Uses, w.recheck = p.printer().Expr(x.Expr), x.uses, append(w.recheck, k.OID)

@@ -75,6 +75,10 @@ func classify(node *pg.Node) statement {
 		return is("ALTER SEQUENCE", (*planner).alterSequence, n.AlterSeqStmt)
 	case *pg.Node_CreateTrigStmt:
 		return is("CREATE TRIGGER", (*planner).createTrigger, n.CreateTrigStmt)
+	case *pg.Node_CreatePolicyStmt:
+		return is("CREATE POLICY", (*planner).createPolicy, n.CreatePolicyStmt)
+	case *pg.Node_AlterPolicyStmt:
+		return is("ALTER POLICY", (*planner).alterPolicy, n.AlterPolicyStmt)
 
 	case *pg.Node_CompositeTypeStmt:
 		return is("CREATE TYPE", (*planner).createComposite, n.CompositeTypeStmt)

@@ -12,11 +12,8 @@ import (
 )
 
 func (p *planner) createTable(s *pg.CreateStmt) {
-	switch {
-	case len(s.InhRelations) > 0 && s.Partspec != nil && s.Partbound == nil:
+	if len(s.InhRelations) > 0 && s.Partspec != nil && s.Partbound == nil {
 		fail(pgerror.InvalidObjectDefinition, "cannot create partitioned table as inheritance child")
-	case len(s.InhRelations) > 0 && s.Partbound == nil:
-		panic(pgerror.Unsupported("table inheritance"))
 	}
 	kind := catalog.Table
 	if s.Partspec != nil {
@@ -34,6 +31,8 @@ func (p *planner) createTable(s *pg.CreateStmt) {
 	var parent *catalog.Relation
 	if s.Partbound != nil {
 		parent = p.parentOfNew(r, s.InhRelations[0].GetRangeVar())
+	} else {
+		p.takeInheritedColumns(r, s.InhRelations)
 	}
 	columns, constraints, likes := p.tableElements(r, parent, s.TableElts)
 	p.put(r)
@@ -48,6 +47,9 @@ func (p *planner) createTable(s *pg.CreateStmt) {
 	}
 	for _, like := range likes {
 		p.copyValues(like, r)
+	}
+	if r.Inherits != nil {
+		p.takeInheritedRules(r)
 	}
 	if s.Partspec != nil {
 		p.partitionBy(r, s.Partspec)
@@ -97,8 +99,11 @@ func (p *planner) tableElements(r, parent *catalog.Relation, elements []*pg.Node
 		}
 		c := p.columnSpec(element.GetColumnDef(), r.Name)
 		if parent == nil && r.OfType == 0 {
-			col := appendColumn(r, c.name, c.typ)
-			col.Dimensions, col.Generated = c.dimensions, c.generated != nil
+			col := p.defineColumn(r, c.name, c.typ)
+			if col.Generated && (c.generated != nil || c.defaultExpr != nil || c.identity != nil || c.serial) {
+				fail(pgerror.InvalidColumnDefinition, `column "%s" inherits from generated column but specifies how to compute it`, c.name)
+			}
+			col.Dimensions, col.Generated = c.dimensions, col.Generated || c.generated != nil
 		} else {
 			checkGivenColumn(r, c, columns)
 		}
@@ -153,7 +158,7 @@ func orderedConstraints(r *catalog.Relation, all []*pg.Constraint) (own, foreign
 	list := checks
 	for _, k := range keys {
 		i := slices.IndexFunc(list[len(checks):], func(other *pg.Constraint) bool {
-			return slices.Equal(stringsOf(k.Keys), stringsOf(other.Keys)) && slices.Equal(stringsOf(k.Including), stringsOf(other.Including)) &&
+			return len(k.Exclusions)+len(other.Exclusions) == 0 && slices.Equal(stringsOf(k.Keys), stringsOf(other.Keys)) && slices.Equal(stringsOf(k.Including), stringsOf(other.Including)) &&
 				k.NullsNotDistinct == other.NullsNotDistinct && k.Deferrable == other.Deferrable && k.Initdeferred == other.Initdeferred
 		})
 		if i < 0 {
@@ -205,8 +210,8 @@ func (p *planner) copyColumns(clause *pg.TableLikeClause, r *catalog.Relation) l
 	}
 	p.lock(l.source, kv.AccessShare)
 	for _, from := range l.source.LiveColumns() {
-		col := appendColumn(r, from.Name, from.Type)
-		col.NotNull, col.Generated, col.Comment = from.NotNull, from.Generated && l.has(likeGenerated), l.comment(from.Comment)
+		col := p.defineColumn(r, from.Name, from.Type)
+		col.NotNull, col.Generated, col.Comment = col.NotNull || from.NotNull, col.Generated || from.Generated && l.has(likeGenerated), l.comment(from.Comment)
 		if l.has(likeStorage) {
 			col.StorageMode = from.StorageMode
 		}
@@ -235,7 +240,9 @@ func (p *planner) copyConstraints(l like, r *catalog.Relation) {
 		if from.Kind == catalog.Check && l.has(likeConstraints) {
 			k := p.copyConstraint(translation{l.source, r}, from)
 			k.NotValid, k.Comment = false, l.comment(from.Comment)
-			p.putConstraint(r, k)
+			if !p.mergesCheck(current(p, r), k) {
+				p.putConstraint(r, k)
+			}
 		}
 	}
 	for _, from := range l.source.Indexes {
@@ -250,7 +257,7 @@ func (p *planner) copyConstraints(l like, r *catalog.Relation) {
 func (p *planner) truncate(s *pg.TruncateStmt) {
 	var tables []*catalog.Relation
 	included := map[catalog.OID]bool{}
-	include := func(r *catalog.Relation) {
+	include := func(r *catalog.Relation, heirs bool) {
 		if !r.IsTable() {
 			fail(pgerror.WrongObjectType, `"%s" is not a table`, r.Name)
 		}
@@ -260,14 +267,14 @@ func (p *planner) truncate(s *pg.TruncateStmt) {
 		p.mustHave(r, catalog.Truncate)
 		p.lockFamily(r, kv.AccessExclusive)
 		for _, member := range p.cat.Family(r) {
-			if !included[member.OID] {
+			if !included[member.OID] && (heirs || member == r || member.Parent != 0) {
 				included[member.OID], tables = true, append(tables, member)
 			}
 		}
 	}
 	for _, n := range s.Relations {
 		r := p.relation(n.GetRangeVar())
-		if include(r); r.Kind == catalog.PartitionedTable && !n.GetRangeVar().Inh {
+		if include(r, n.GetRangeVar().Inh); r.Kind == catalog.PartitionedTable && !n.GetRangeVar().Inh {
 			fail(pgerror.WrongObjectType, "cannot truncate only a partitioned table")
 		}
 	}
@@ -282,7 +289,7 @@ func (p *planner) truncate(s *pg.TruncateStmt) {
 					WithHint(`Truncate table "%s" at the same time, or use TRUNCATE ... CASCADE.`, referrer.Table.Name))
 			}
 			p.notice(`truncate cascades to table "%s"`, referrer.Table.Name)
-			include(referrer.Table)
+			include(referrer.Table, false)
 		}
 	}
 	for _, r := range tables {

@@ -89,8 +89,8 @@ func nameTransition(r *catalog.Relation, t *catalog.Trigger, def *pg.TriggerTran
 		fail(pgerror.FeatureNotSupported, "ROW variable naming in the REFERENCING clause is not supported")
 	case r.Kind == catalog.View:
 		fail(pgerror.WrongObjectType, "triggers on views cannot have transition tables")
-	case t.ForEachRow && (r.Parent != 0 || r.Kind == catalog.PartitionedTable):
-		fail(pgerror.FeatureNotSupported, "ROW triggers with transition tables are not supported on partitions or partitioned tables")
+	case t.ForEachRow && (r.Parent != 0 || len(r.Inherits) > 0 || r.Kind == catalog.PartitionedTable):
+		fail(pgerror.FeatureNotSupported, "ROW triggers with transition tables are not supported on child tables or partitioned tables")
 	case t.Timing != catalog.After:
 		fail(pgerror.InvalidObjectDefinition, "transition table name can only be specified for an AFTER trigger")
 	case t.Events&catalog.OnTruncate != 0:
@@ -198,6 +198,9 @@ func (a alteration) enableForeignKeys(disabled bool) {
 		editObject(a.planner, k, modify)
 	}
 	for _, r := range a.targets() {
+		if r != a.r && r.Parent == 0 { // an heir has keys of its own
+			continue
+		}
 		for _, k := range r.Constraints {
 			if k.Kind == catalog.ForeignKey {
 				set(k, func(k *catalog.Constraint) { k.Disabled = disabled })

@@ -205,7 +205,7 @@ func (p *planner) takeColumnsOf(r *catalog.Relation, name *pg.TypeName) {
 
 func (a alteration) makeTyped() {
 	of := a.tableType(a.Def.GetTypeName())
-	if a.r.Parent != 0 {
+	if len(a.cat.Parents(a.r)) > 0 {
 		fail(pgerror.WrongObjectType, "typed tables cannot inherit")
 	}
 	if !slices.EqualFunc(a.r.LiveColumns(), of.LiveColumns(), func(c, d *catalog.Column) bool {

@@ -42,7 +42,9 @@ func (p *planner) undrop(name, newName []string) {
 
 	var olds []*catalog.Relation
 	for _, r := range u.past.Family(table) {
-		olds = append(append(olds, r), u.past.OwnedSequences(catalog.Address{OID: r.OID})...)
+		if r == table || r.Parent != 0 {
+			olds = append(append(olds, r), u.past.OwnedSequences(catalog.Address{OID: r.OID})...)
+		}
 	}
 	olds = slices.DeleteFunc(olds, func(r *catalog.Relation) bool { return p.cat.Object(r.OID) != nil })
 	for _, old := range olds {
@@ -114,7 +116,7 @@ func (u restoration) revive(old, r *catalog.Relation) {
 	for _, acl := range aclsOf(r) {
 		*acl = slices.DeleteFunc(slices.Clone(*acl), func(g catalog.Grant) bool { return gone(g.Grantee) || gone(g.Grantor) })
 	}
-	if gone(r.Owner) {
+	if forgetRoles(r, gone); gone(r.Owner) {
 		r.Owner = u.user()
 	}
 	for _, col := range r.LiveColumns() {
@@ -154,7 +156,7 @@ func (u restoration) prune(r *catalog.Relation) {
 		if exists || u.cat.Object(dep.Object.OID) == nil {
 			continue
 		}
-		if dep.Object.OID == r.OID {
+		if def, ok := u.cat.Object(dep.Object.OID).(*catalog.Policy); dep.Object.OID == r.OID || ok && def.Restrictive {
 			fail(pgerror.ObjectNotInPrerequisiteState, `cannot restore table "%s": %s depends on an object that has been dropped`, r.Name, u.describeAddress(dep.Object))
 		}
 		u.report("WARNING", pgerror.Warning, "%s is not restored, since it depends on an object that has been dropped", u.describeAddress(dep.Object))

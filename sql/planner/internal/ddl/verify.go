@@ -116,13 +116,13 @@ func (p *planner) boundTest(leaf *tree.Table, child *catalog.Relation) change.Te
 	return test
 }
 
-func (p *planner) verifyForeignKeys(old, r *catalog.Relation) {
+func (p *planner) verifyConstraints(old, r *catalog.Relation) {
 	if w := p.workOn(r); !r.HasRows() || w.empty || old == nil && w.load == nil {
 		return
 	}
 	for _, k := range r.Constraints {
-		if k.Kind == catalog.ForeignKey && p.unproven(old, r, k) {
-			p.script.Steps = append(p.script.Steps, change.VerifyForeignKey{Table: r, Key: k})
+		if (k.Kind == catalog.ForeignKey || k.Kind == catalog.Exclusion) && p.unproven(old, r, k) {
+			p.script.Steps = append(p.script.Steps, change.VerifyConstraint{Table: r, Key: k})
 		}
 	}
 }

@@ -199,6 +199,7 @@ func (p *planner) bindSource(node *pg.Node) (d definition) {
 // loadFrom fills r with the rows of a query, which runs as role unless that is zero.
 func (p *planner) loadFrom(r *catalog.Relation, d definition, role catalog.OID) {
 	needs := d.binder.Needs()
+	check(needs.CheckPolicies(p.Env))
 	check(needs.Check(p.cat.As(cmp.Or(role, p.user()))))
 	p.workOn(r).load = &change.Load{Source: p.optimize(d.binder, d.Query), Query: true, Role: role}
 	p.workOn(r).query = &d
@@ -233,7 +234,7 @@ func (p *planner) refresh(s *pg.RefreshMatViewStmt) {
 	}
 	w := p.workOn(r)
 	if w.empty, w.inPlace = s.SkipData, s.Concurrent; !s.SkipData {
-		b := p.binder()
+		b := bind.New(p.cat.As(r.Owner), p.Env, tree.Inputs{})
 		p.loadFrom(r, definition{Query: must(b.View(r)), binder: b}, r.Owner)
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/tree"
+	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/planner/internal/logical"
 )
 
@@ -159,7 +160,14 @@ func (l *lowering) lock(n *node, q *tree.Query) *node {
 	if len(locks) == 0 {
 		return n
 	}
-	op := &logical.Lock{Locks: locks, Recheck: l.Conjuncts(l.expr(q.Where))}
+	op := &logical.Lock{Locks: locks}
+	for _, lock := range locks {
+		if lock.Policy != nil { // an outer join may have left the table out
+			absent := tree.New(tree.IsNull{}, types.Bool, lock.Table.RowID.Ref())
+			op.Recheck = append(op.Recheck, tree.New(tree.Or{}, types.Bool, absent, l.expr(lock.Policy)))
+		}
+	}
+	op.Recheck = append(op.Recheck, l.Conjuncts(l.expr(q.Where))...)
 	var addJoins func(tree.Source)
 	addJoins = func(s tree.Source) {
 		j, ok := s.(*tree.Join)

@@ -117,8 +117,8 @@ func (l *lowering) table(t *tree.Table) *node {
 	if t.Relation.KeyPerField() != nil {
 		l.Documents = append(l.Documents, t)
 	}
-	if t.Relation.Kind != catalog.PartitionedTable {
-		return logical.New(&logical.Scan{Table: t}, all)
+	if t.Relation.Kind != catalog.PartitionedTable && t.Partitions == nil {
+		return logical.New(&logical.Scan{Table: t, Tests: l.Conjuncts(l.expr(t.Policy))}, all)
 	}
 	if len(t.Partitions) == 0 {
 		return logical.Empty(all)

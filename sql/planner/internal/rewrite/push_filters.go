@@ -31,7 +31,9 @@ func (p pusher) push(n *node, tests []*tree.Expr) *node {
 	}
 	switch op := n.Op.(type) {
 	case *logical.Scan:
-		return p.scan(n, op.Table, slices.Concat(op.Tests, tests))
+		// A scan makes its tests in any order, so only those above it come after its policy.
+		leaky, tests := logical.Split(tests, func(test *tree.Expr) bool { return op.Table.Policy != nil && mayLeak(test) })
+		return p.scan(n, op.Table, slices.Concat(op.Tests, tests)).Where(leaky)
 	case *logical.Filter:
 		return p.push(n.Inputs[0], slices.Concat(op.Tests, tests))
 	case *logical.Project:
@@ -77,6 +79,14 @@ func (p pusher) push(n *node, tests []*tree.Expr) *node {
 		}
 	}
 	return logical.New(n.Op, n.Columns, logical.Map(n.Inputs, func(input *node) *node { return p.push(input, nil) })...).Where(tests)
+}
+
+// mayLeak reports whether a test could give away a value that it reads, by an error or otherwise.
+func mayLeak(test *tree.Expr) bool {
+	return !logical.IsSafe(test) || test.Contains(func(e *tree.Expr) bool {
+		call, ok := e.Op.(tree.Call)
+		return ok && call.Func.OID >= types.FirstUserOID && len(logical.Reads(e)) > 0
+	})
 }
 
 func (p pusher) inlines(cte *logical.CTE) bool {

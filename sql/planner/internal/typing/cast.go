@@ -68,7 +68,17 @@ func (r Rules) CanCast(from, to *types.Type, context fn.CastContext) bool {
 	if method, _ := r.Path(from, to, context); method != None {
 		return true
 	}
-	return from.Is(types.Record) && to.Underlying().IsRow() || IsRecordOf(to, from)
+	return from.Is(types.Record) && to.Underlying().IsRow() || IsRecordOf(to, from) || r.Inherits(from, to)
+}
+
+// Inherits reports whether one type is the row of a table beneath the other's.
+func (r Rules) Inherits(from, to *types.Type) bool {
+	if from = from.Underlying(); from.Kind != types.KindComposite || to.Kind != types.KindComposite {
+		return false
+	}
+	child, _ := r.Catalog.RootOf(from.OID).(*catalog.Relation)
+	parent := r.Catalog.RootOf(to.OID)
+	return child != nil && parent != nil && r.Catalog.Descends(child, parent.Head().OID)
 }
 
 // IsRecordOf reports whether general is record and t a row type, or both are arrays of such.

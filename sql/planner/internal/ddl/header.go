@@ -1,12 +1,16 @@
 package ddl
 
 import (
+	"slices"
+
 	pg "github.com/pganalyze/pg_query_go/v5"
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
+
+// These statements change what every object has in its catalog.Header: a name, a schema, an owner and a comment.
 
 // subject resolves the object of RENAME, SET SCHEMA or OWNER TO, which the role
 // must own. It is nil under IF EXISTS.
@@ -41,7 +45,9 @@ func (p *planner) rename(s *pg.RenameStmt) {
 		})
 	case pg.ObjectType_OBJECT_COLUMN, pg.ObjectType_OBJECT_ATTRIBUTE, pg.ObjectType_OBJECT_TABCONSTRAINT, pg.ObjectType_OBJECT_TRIGGER:
 		p.renamePart(s)
-	case pg.ObjectType_OBJECT_RULE, pg.ObjectType_OBJECT_POLICY:
+	case pg.ObjectType_OBJECT_POLICY:
+		p.renamePolicy(s)
+	case pg.ObjectType_OBJECT_RULE:
 		fail(pgerror.UndefinedObject, `%s "%s" for relation "%s" does not exist`, objectWord(s.RenameType), s.Subname, p.relation(s.Relation).Name)
 	default:
 		kind := s.RenameType
@@ -131,12 +137,11 @@ func (p *planner) renamePart(s *pg.RenameStmt) {
 }
 
 func (a alteration) renameColumn(from, to string) {
-	family := a.family()
-	if column(a.r, from); a.r.Parent != 0 {
-		fail(pgerror.InvalidTableDefinition, `cannot rename inherited column "%s"`, from)
-	}
-	if checkColumnName(a.r, to); a.r.ColumnNamed(to) != nil {
-		fail(pgerror.DuplicateColumn, `column "%s" of relation "%s" already exists`, to, a.r.Name)
+	family := a.sharingColumn("rename", from)
+	for _, r := range family {
+		if checkColumnName(r, to); r.ColumnNamed(to) != nil {
+			fail(pgerror.DuplicateColumn, `column "%s" of relation "%s" already exists`, to, r.Name)
+		}
 	}
 	a.restating(a.r, func() { a.editColumn(family, from, func(col *catalog.Column) { col.Name = to }) })
 }
@@ -147,11 +152,12 @@ func (a alteration) renameConstraint(k *catalog.Constraint, name string) {
 		return
 	}
 	copies := []*catalog.Constraint{k}
-	if k.Kind == catalog.Check {
-		if a.family(); k.Parent != 0 {
-			fail(pgerror.InvalidTableDefinition, `cannot rename inherited constraint "%s"`, k.Name)
-		}
-		copies = withCopies(a.planner, k)
+	if k.Heritable() {
+		a.checkSoleSource(a.family(), "rename", "constraint", k.Name, func(parent *catalog.Relation) bool {
+			above := parent.ConstraintNamed(k.Name)
+			return above != nil && above.Heritable()
+		})
+		copies = a.checksOfFamily(a.r, k)
 	}
 	for _, k := range copies {
 		checkConstraintName(a.cat.RootOf(k.OID).(*catalog.Relation), name)
@@ -230,4 +236,113 @@ func (p *planner) comment(s *pg.CommentStmt) {
 	}
 	p.lock(p.cat.RootOf(o.Head().OID), kv.ShareUpdateExclusive)
 	editObject(p, o, func(o catalog.Object) { o.Head().Comment = s.Comment })
+}
+
+func (p *planner) alterOwner(s *pg.AlterOwnerStmt) {
+	owner := p.role(s.Newowner)
+	p.changeOwner(p.subject(s.ObjectType, s.Relation, s.Object, false).(catalog.Root), owner)
+}
+
+func (p *planner) changeOwner(root catalog.Root, owner *catalog.Role) {
+	h := root.Head()
+	if h.Owner == owner.OID {
+		return
+	}
+	if r, ok := root.(*catalog.Relation); ok && r.Sequence != nil && r.Sequence.OwnedBy.OID != 0 {
+		panic(pgerror.New(pgerror.FeatureNotSupported, `cannot change owner of sequence "%s"`, r.Name).
+			WithDetail(`Sequence "%s" is linked to table "%s".`, r.Name, p.cat.Relation(r.Sequence.OwnedBy.OID).Name))
+	}
+	if p.mustBeMember(owner.OID); !p.base.Rights.Superuser() {
+		switch root.Class() {
+		case catalog.ClassDatabase:
+			p.mustCreateDatabases("change owner of database")
+		case catalog.ClassSchema:
+			p.mustHave(p.cat.CurrentDatabase(), catalog.Create)
+		default:
+			check(p.cat.As(owner.OID).Rights.Check(p.cat.Schema(h.Schema), catalog.Create))
+		}
+	}
+	p.reassign(root, owner.OID)
+	for _, sequence := range p.cat.OwnedSequences(catalog.Address{OID: h.OID}) {
+		p.reassign(sequence, owner.OID)
+	}
+	for _, part := range withCopies(p, root)[1:] {
+		if part.Head().PartOf != 0 && part.Head().Owner != 0 {
+			p.reassign(part, owner.OID)
+		}
+	}
+}
+
+func (p *planner) reassign(root catalog.Root, to catalog.OID) {
+	edit(p, root, func(root catalog.Root) {
+		h := root.Head()
+		for _, acl := range aclsOf(root) {
+			*acl = acl.Reassigned(h.Owner, to)
+		}
+		h.Owner = to
+	})
+}
+
+// aclsOf returns the access lists of a root and of its columns.
+func aclsOf(root catalog.Root) []*catalog.ACL {
+	list := []*catalog.ACL{&root.Head().ACL}
+	if r, ok := root.(*catalog.Relation); ok {
+		for _, col := range r.LiveColumns() {
+			list = append(list, &col.ACL)
+		}
+	}
+	return list
+}
+
+// formerOwners resolves the roles of DROP OWNED or REASSIGN OWNED.
+func (p *planner) formerOwners(nodes []*pg.Node) (roles []catalog.OID) {
+	for _, n := range nodes {
+		role := p.role(n.GetRoleSpec())
+		if !p.base.Rights.ActsAs(role.OID) {
+			fail(pgerror.InsufficientPrivilege, "permission denied to drop or reassign objects")
+		}
+		if role.OID < catalog.FirstUserOID {
+			fail(pgerror.DependentObjectsStillExist, "cannot drop or reassign objects owned by role %s because they are required by the database system", role.Name)
+		}
+		roles = append(roles, role.OID)
+	}
+	return roles
+}
+
+func (p *planner) reassignOwned(s *pg.ReassignOwnedStmt) {
+	roles, to := p.formerOwners(s.Roles), p.role(s.Newrole)
+	if !p.base.Rights.ActsAs(to.OID) {
+		fail(pgerror.InsufficientPrivilege, "permission denied to reassign objects")
+	}
+	for root := range catalog.All[catalog.Root](p.cat.Catalog) {
+		if slices.Contains(roles, root.Head().Owner) && root.Class() != catalog.ClassDefaultACL {
+			p.lock(root, kv.ShareUpdateExclusive)
+			p.reassign(root, to.OID)
+		}
+	}
+}
+
+func (p *planner) dropOwned(s *pg.DropOwnedStmt) {
+	roles := p.formerOwners(s.Roles)
+	named := func(role catalog.OID) bool { return slices.Contains(roles, role) }
+	var doomed []catalog.Address
+	for root := range catalog.All[catalog.Root](p.cat.Catalog) {
+		switch h := root.Head(); {
+		case named(h.Owner) && !catalog.IsShared(root):
+			doomed = append(doomed, catalog.Address{OID: h.OID})
+		case !named(h.Owner) && root.Class() != catalog.ClassRole && slices.ContainsFunc(catalog.RolesOf(root), named):
+			edit(p, root, func(root catalog.Root) {
+				for _, acl := range aclsOf(root) {
+					*acl = slices.DeleteFunc(slices.Clone(*acl), func(g catalog.Grant) bool { return named(g.Grantee) || named(g.Grantor) })
+				}
+				if r, ok := root.(*catalog.Relation); ok {
+					forgetRoles(r, named)
+				}
+			})
+			if d, ok := current(p, root).(*catalog.DefaultACL); ok {
+				p.putDefaultACL(d)
+			}
+		}
+	}
+	p.drop(doomed, s.Behavior)
 }
