@@ -103,26 +103,15 @@ func parseTarget(prefix, text string) (*pg.Node, error) {
 // messagesPerLevel is the most protobuf messages that one level of the depth guard can nest.
 const messagesPerLevel = 12
 
-// The C parser can be neither interrupted nor refused memory, so a text is judged beforehand.
-const (
-	maxTokens = 10_000_000
-	// What the text and its trees take, in C, encoded and in Go, as measured on long lists.
-	memoryPerToken, memoryPerByte = 300, 4
-)
-
 func parse(prefix, text string) ([]*pg.RawStmt, error) {
 	if strings.IndexByte(text, 0) >= 0 || !utf8.ValidString(text) {
 		return nil, pgerror.New(pgerror.CharacterNotInRepertoire, "invalid byte sequence for encoding \"UTF8\"")
 	}
-	tokens, tooDeep := lexer.Measure(text)
-	if tooDeep {
+	if lexer.TooDeep(text) {
 		return nil, pgerror.TooDeep()
 	}
-	if tokens > maxTokens {
-		return nil, pgerror.New(pgerror.ProgramLimitExceeded, "the statement has %d tokens, and the limit is %d", tokens, maxTokens)
-	}
-	memory := tokens*memoryPerToken + len(text)*memoryPerByte
-	if err := heap.Reserve(memory); err != nil {
+	memory, err := lexer.Reserve(text)
+	if err != nil {
 		return nil, err
 	}
 	defer heap.Release(memory)

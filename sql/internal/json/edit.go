@@ -161,6 +161,10 @@ func (e Edit) applyToArray(b Binary, level, index int) (Binary, error) {
 		return "", err
 	case e.Action != Assign:
 		index = min(max(index, 0), count)
+	case index > count:
+		if _, err := types.CountElems([]types.Dim{{Len: int32(index)}}); err != nil {
+			return "", err
+		}
 	}
 	// The elements from index to resume give way to value.
 	resume := index

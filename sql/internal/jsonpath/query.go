@@ -55,9 +55,10 @@ func (q Query) start() (*evaluator, scope) {
 // they are those found before it.
 func (q Query) All() (values []types.Value, _ error) {
 	e, s := q.start()
+	size := 0
 	err := e.produce(q.Path.root, s, func(it item) error {
-		values = append(values, it.Value())
-		return nil
+		values, size = append(values, it.Value()), size+it.Value().Size()
+		return types.CheckLength(size)
 	})
 	return values, q.report(err)
 }

@@ -36,17 +36,17 @@ func (g *gauge) close() {
 	g.top().inner = max(g.top().inner, depth)
 }
 
-// Measure returns a bound on the number of tokens, and whether the tree of text might be deeper than MaxDepth.
-func Measure(text string) (tokens int, tooDeep bool) {
+// TooDeep reports whether the tree of text might be deeper than MaxDepth.
+func TooDeep(text string) bool {
 	if len(text) <= MaxDepth {
-		return len(text), false
+		return false
 	}
 	l := lexer{text: text}
 	g := make(gauge, 1, 16)
-	for afterDot := false; ; tokens++ {
+	for afterDot := false; ; {
 		switch kind := l.next(); {
 		case kind == tokenEnd:
-			return tokens, false
+			return false
 		case kind == tokenOperator:
 			g.top().operators++
 		case kind == tokenPunct:
@@ -55,7 +55,7 @@ func Measure(text string) (tokens int, tooDeep bool) {
 			g.word(&l)
 		}
 		if len(g)+g.top().depth() > MaxDepth {
-			return tokens, true
+			return true
 		}
 		afterDot = l.token() == "."
 	}

@@ -132,6 +132,9 @@ func (a *Array) Append(elem Value) (Value, error) {
 		return NewObject(grown), nil
 	}
 	if r := a.room; r == nil || n == len(r.slots) || !r.claimed.CompareAndSwap(int64(n), int64(n+1)) {
+		if err := CheckLength(a.Size()); err != nil {
+			return Null, err
+		}
 		grown.room = &room{slots: make([]Value, n+n/4)}
 		grown.room.claimed.Store(int64(copy(grown.room.slots, a.Elems) + 1))
 	}

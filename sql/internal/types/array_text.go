@@ -198,7 +198,8 @@ func (s *arrayScanner) scanItem(depth int) error {
 	default:
 		s.texts = append(s.texts, NewText(text))
 	}
-	return nil
+	_, err := CountElems([]Dim{{Len: int32(len(s.texts))}})
+	return err
 }
 
 // scanText reads up to one of ends, and undoes backslash escapes.

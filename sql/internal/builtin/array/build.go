@@ -74,6 +74,9 @@ func concatenate(left, right types.Value) (types.Value, error) {
 		return types.Null, subscriptError("cannot concatenate incompatible arrays").
 			WithDetail("Arrays of dimensions %s and %s are not compatible for concatenation.", a.AppendDims(nil), b.AppendDims(nil))
 	}
+	if err := types.CheckLength(a.Size() + b.Size()); err != nil {
+		return types.Null, err
+	}
 	return checked(dims, slices.Concat(a.Elems, b.Elems))
 }
 
@@ -99,7 +102,14 @@ func fill(_ *types.Env, args []types.Value) (types.Value, error) {
 		}
 	}
 	count, err := types.CountElems(dims)
-	return types.NewArray(dims, slices.Repeat(args[:1], count)), err
+	if err == nil {
+		// The elements share their memory only until the array is sent or stored.
+		err = types.CheckLength(count * args[0].Size())
+	}
+	if err != nil {
+		return types.Null, err
+	}
+	return types.NewArray(dims, slices.Repeat(args[:1], count)), nil
 }
 
 func trim(array types.Value, n int64) (types.Value, error) {
@@ -111,12 +121,17 @@ func trim(array types.Value, n int64) (types.Value, error) {
 }
 
 // elementCollector only appends, so results can share its elements.
-type elementCollector struct{ elems []types.Value }
+type elementCollector struct {
+	elems []types.Value
+	size int
+}
 
 func (c *elementCollector) Add(_ *types.Env, args []types.Value) error {
-	c.elems = append(c.elems, args[0])
-	_, err := types.CountElems([]types.Dim{{Lower: 1, Len: int32(len(c.elems))}})
-	return err
+	c.elems, c.size = append(c.elems, args[0]), c.size+args[0].Size()
+	if _, err := types.CountElems([]types.Dim{{Lower: 1, Len: int32(len(c.elems))}}); err != nil {
+		return err
+	}
+	return types.CheckLength(c.size)
 }
 
 func (c *elementCollector) Result(*types.Env, []types.Value) (types.Value, error) {
@@ -130,6 +145,7 @@ func (c *elementCollector) Result(*types.Env, []types.Value) (types.Value, error
 type arrayCollector struct {
 	dims  []types.Dim
 	elems []types.Value
+	size int
 }
 
 func (c *arrayCollector) Add(_ *types.Env, args []types.Value) error {
@@ -144,9 +160,11 @@ func (c *arrayCollector) Add(_ *types.Env, args []types.Value) error {
 		return subscriptError("cannot accumulate arrays of different dimensionality")
 	}
 	c.dims[0].Len++
-	c.elems = append(c.elems, args[0].Array().Elems...)
-	_, err := types.CountElems(c.dims)
-	return err
+	c.elems, c.size = append(c.elems, args[0].Array().Elems...), c.size+args[0].Size()
+	if _, err := types.CountElems(c.dims); err != nil {
+		return err
+	}
+	return types.CheckLength(c.size)
 }
 
 func (c *arrayCollector) Result(*types.Env, []types.Value) (types.Value, error) {

@@ -71,14 +71,17 @@ func split(args []types.Value) ([]types.Value, error) {
 			limit = 1
 		}
 	}
-	texts := strings.SplitN(args[0].Text(), delimiter, min(limit, strings.Count(args[0].Text(), delimiter)+1))
-	count, err := types.CountElems([]types.Dim{{Lower: 1, Len: int32(len(texts))}})
+	limit = min(limit, strings.Count(args[0].Text(), delimiter)+1)
+	if _, err := types.CountElems([]types.Dim{{Lower: 1, Len: int32(limit)}}); err != nil {
+		return nil, err
+	}
+	texts := strings.SplitN(args[0].Text(), delimiter, limit)
 	null, haveNull := nullText(args)
-	parts := make([]types.Value, count)
+	parts := make([]types.Value, len(texts))
 	for i := range parts {
 		if !haveNull || texts[i] != null {
 			parts[i] = types.NewText(texts[i])
 		}
 	}
-	return parts, err
+	return parts, nil
 }

@@ -78,12 +78,15 @@ func (e *encoder) array(elem *types.Type, dims []types.Dim, elems []types.Value)
 		} else if stride, err = types.CountElems(dims[1:]); err == nil {
 			err = e.array(elem, dims[1:], elems[:stride])
 		}
+		if err == nil {
+			err = types.CheckLength(e.Size())
+		}
 		if err != nil {
 			return err
 		}
 	}
 	e.End()
-	return types.CheckLength(e.Size())
+	return nil
 }
 
 func (e *encoder) row(r *types.Row) error {

@@ -7,6 +7,8 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/sql/internal/lexer"
+	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	sql "github.com/sqld/sqld/sql/parser"
@@ -28,6 +30,11 @@ var reserved = strings.Fields(`all begin by case declare else end execute for fo
 	strict then to using when while`)
 
 func scan(text string) ([]token, error) {
+	memory, err := lexer.Reserve(text)
+	if err != nil {
+		return nil, err
+	}
+	defer heap.Release(memory)
 	scanned, err := pg.Scan(text)
 	if err != nil {
 		return nil, pgerror.New(pgerror.SyntaxError, "%v", err)
