@@ -5,7 +5,7 @@ export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -DHAVE_STRCHRNUL
 endif
 endif
 
-.PHONY: build run test test-clients lint bench dist
+.PHONY: build run test test-clients soak fuzz lint bench dist
 
 build:
 	go build -o bin/sqld ./cmd/sqld
@@ -28,6 +28,19 @@ test-clients:
 	command -v npm >/dev/null || $(SUDO) apt-get install -y --no-install-recommends npm
 	cd test/clients/testdata/node && npm install --no-audit --no-fund
 	go test -count=1 -tags clients -v ./test/clients $(FLAGS)
+
+# A mixed load with schema changes, cancels and kills, which must end with a clean check and no leak.
+SOAK ?= 20m
+
+soak:
+	go test -count=1 -timeout 0 -v ./test/operations -run Soak -soak $(SOAK)
+
+# Runs each fuzz target in turn. What fails is saved under testdata/fuzz, where `make test` finds it.
+FUZZTIME ?= 2m
+
+fuzz:
+	grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ target; do \
+		go test $$(dirname $$file) -run - -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit; done
 
 lint:
 	golangci-lint run ./...

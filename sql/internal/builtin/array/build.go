@@ -123,7 +123,7 @@ func trim(array types.Value, n int64) (types.Value, error) {
 // elementCollector only appends, so results can share its elements.
 type elementCollector struct {
 	elems []types.Value
-	size int
+	size  int
 }
 
 func (c *elementCollector) Add(_ *types.Env, args []types.Value) error {
@@ -145,7 +145,7 @@ func (c *elementCollector) Result(*types.Env, []types.Value) (types.Value, error
 type arrayCollector struct {
 	dims  []types.Dim
 	elems []types.Value
-	size int
+	size  int
 }
 
 func (c *arrayCollector) Add(_ *types.Env, args []types.Value) error {

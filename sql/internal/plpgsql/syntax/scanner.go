@@ -7,9 +7,9 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/sqld/sqld/sql/internal/lexer"
-	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/heap"
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	sql "github.com/sqld/sqld/sql/parser"
 )

@@ -1,14 +1,13 @@
-package protocol
+//go:build linux
+
+package operations
 
 import (
-	"context"
 	"fmt"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/sqld/sqld/sql"
-	"github.com/sqld/sqld/sql/sqltest"
+	"github.com/jackc/pgx/v5"
 )
 
 // series joins n copies of an item, each with its number in place of #.
@@ -26,9 +25,10 @@ func nested(n int, open, core, end string) string {
 
 // Each case is tried within its limit and beyond it, where it must fail and leave the session usable.
 func TestStatementLimits(t *testing.T) {
-	_, conn := start(t, `
+	_, conn := startCapped(t, 256, `
 		CREATE FUNCTION down(n int) RETURNS int LANGUAGE plpgsql AS 'BEGIN RETURN CASE n WHEN 0 THEN 0 ELSE down(n - 1) END; END';
 		CREATE FUNCTION down_sql(n int) RETURNS int LANGUAGE sql AS 'SELECT CASE n WHEN 0 THEN 0 ELSE down_sql(n - 1) END';
+		CREATE FUNCTION down_deep(n int) RETURNS int LANGUAGE sql AS 'SELECT CASE n WHEN 0 THEN 0 ELSE down_deep(n - 1)`+strings.Repeat(" + n", 500)+` END';
 		CREATE TABLE echo (n int);
 		CREATE FUNCTION echo() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN INSERT INTO echo VALUES (new.n - 1); RETURN NULL; END';
 		CREATE TRIGGER echo AFTER INSERT ON echo FOR EACH ROW WHEN (new.n > 0) EXECUTE FUNCTION echo();
@@ -62,25 +62,25 @@ func TestStatementLimits(t *testing.T) {
 		{"PL/pgSQL recursion", 1400, 1_000_000, "54001", format("SELECT down(%d)")},
 		{"SQL recursion", 1400, 1_000_000, "54001", format("SELECT down_sql(%d)")},
 		{"trigger recursion", 1400, 1_000_000, "54001", format("INSERT INTO echo VALUES (%d)")},
+		{"recursion through deep expressions", 3, 1400, "54001", format("SELECT down_deep(%d)")},
+		{"tsvector", 1000, 200_000, "54000", format("SELECT to_tsvector('simple', string_agg('word' || n, ' ')) FROM generate_series(1, %d) n")},
+		{"tokens", 1000, 5_000_001, "54000", func(n int) string { return "SELECT 1 IN (" + strings.Repeat("1,", n) + "1)" }},
+		{"message", 1 << 20, 32 << 20, "54000", func(n int) string { return "SELECT 1" + strings.Repeat(" ", n) }},
 		{"nested types", 90, 2000, "54001", func(n int) string {
 			return fmt.Sprintf(`CREATE SCHEMA s%d; CREATE DOMAIN s%[1]d.d0 AS int; DO $$BEGIN FOR i IN 1..%[1]d LOOP
 				EXECUTE format('CREATE DOMAIN s%[1]d.d%%s AS s%[1]d.d%%s[]', i, i - 1); END LOOP; END$$`, n)
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
-			defer cancel()
-			_, err := conn.Exec(ctx, c.sql(c.within))
-			check(t, err)
-			_, err = conn.Exec(ctx, c.sql(c.beyond))
-			_ = refused(t, err, c.code)
+			run(t, conn, c.sql(c.within))
+			refused(t, try(t, conn, c.sql(c.beyond)), c.code)
 			expect(t, conn, 1, "SELECT 1")
 		})
 	}
 }
 
 func TestLongListsAreOrdinary(t *testing.T) {
-	_, conn := start(t, "CREATE TABLE t (id int PRIMARY KEY, name text)")
+	_, conn := startCapped(t, 256, "CREATE TABLE t (id int PRIMARY KEY, name text)")
 	run(t, conn, "INSERT INTO t VALUES "+series(100_000, "(#, 'name #')", ","))
 	expect(t, conn, 50_000, "SELECT count(*) FROM t WHERE id IN ("+series(50_000, "#", ",")+")")
 	expect(t, conn, 50_000, "SELECT count(*) FROM t WHERE name NOT IN ("+series(50_000, "'name #'", ",")+")")
@@ -88,21 +88,19 @@ func TestLongListsAreOrdinary(t *testing.T) {
 }
 
 func TestDeepViews(t *testing.T) {
-	_, conn := start(t, `CREATE VIEW v0 AS SELECT 0 AS n; DO $$BEGIN FOR i IN 1..100 LOOP
+	_, conn := startCapped(t, 256, `CREATE VIEW v0 AS SELECT 0 AS n; DO $$BEGIN FOR i IN 1..100 LOOP
 		EXECUTE format('CREATE VIEW v%s AS SELECT n + 1 AS n FROM v%s', i, i - 1); END LOOP; END$$`)
 	expect(t, conn, 100, "SELECT n FROM v100")
 	run(t, conn, "CREATE OR REPLACE VIEW v0 AS SELECT n FROM v100")
-	_ = refused(t, try(t, conn, "SELECT n FROM v100"), "42P17")
+	refused(t, try(t, conn, "SELECT n FROM v100"), "42P17")
 	run(t, conn, "DROP VIEW v0 CASCADE")
 }
 
 func TestConnectionLimit(t *testing.T) {
-	server, err := sqltest.NewServer(sql.Options{MaxConnections: 2})
-	check(t, err)
-	t.Cleanup(func() { check(t, server.Close()) })
-	first := connect(t, server, nil)
-	connect(t, server, nil)
-	_, err = dial(t, server, nil)
-	_ = refused(t, err, "53300")
+	server := sqld.Serve(t, "--memory", "--max-connections", "2")
+	first := connect(t, server)
+	connect(t, server)
+	_, err := pgx.Connect(t.Context(), server.URL("postgres"))
+	refused(t, err, "53300")
 	expect(t, first, 1, "SELECT 1")
 }
