@@ -41,6 +41,10 @@ func open(dir string, c config) (*engine, error) {
 	e := &engine{config: c, dir: dir, lock: lock, pages: page.NewCache(c.pageCacheSize), readers: map[*reader]struct{}{}}
 	e.space.fs, e.space.dir = c.fs, dir
 	e.space.refresh()
+	if reserve := e.space.reserve.Load(); 0 < reserve && reserve < maxReserve {
+		// The smaller reserve of a small volume must still hold every memtable and its log.
+		c.memTableSize = min(c.memTableSize, max(uint64(reserve)/8, 1<<20))
+	}
 	e.options = c.pebbleOptions(storeFS{c.fs, e})
 	e.options.Lock = lock
 	e.options.Experimental.SpanPolicyFunc = e.fences.next

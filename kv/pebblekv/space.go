@@ -30,10 +30,13 @@ type diskSpace struct {
 	dir string
 	// free is what the file system last said, less what was taken since.
 	free, reserve atomic.Int64
+	// taken counts from the last refresh.
+	taken atomic.Int64
 }
 
 // refresh asks the file system. One that does not tell is taken to be endless.
 func (d *diskSpace) refresh() {
+	d.taken.Store(0)
 	usage, err := d.fs.GetDiskUsage(d.dir)
 	if err != nil || usage.TotalBytes == 0 {
 		d.free.Store(math.MaxInt64)
@@ -45,8 +48,10 @@ func (d *diskSpace) refresh() {
 
 // take accounts for bytes about to be written, or fails with kv.ErrDiskFull.
 func (d *diskSpace) take(bytes int64, n need) error {
-	floor := d.reserve.Load() / int64(n)
-	if d.free.Add(-bytes) >= floor {
+	reserve := d.reserve.Load()
+	floor := reserve / int64(n)
+	// Others may be filling the volume too, so an old figure must not cost much of the reserve.
+	if d.free.Add(-bytes) >= floor && (reserve == 0 || d.taken.Add(bytes) < reserve/16) {
 		return nil
 	}
 	if d.refresh(); d.free.Add(-bytes) >= floor {
