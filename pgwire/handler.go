@@ -144,7 +144,7 @@ const (
 	codeInvalidParameter     = "22023"
 	codeInvalidAuthorization = "28000"
 	codeInvalidPassword      = "28P01"
-	codeProgramLimit = "54000"
+	codeProgramLimit         = "54000"
 	codeQueryCanceled        = "57014"
 	codeInternal             = "XX000"
 )

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/planning"
 	"github.com/sqld/sqld/sql/internal/setting"
@@ -197,11 +198,13 @@ func (s *session) findOrPlan(st *statement) (*compiled, []types.Value, error) {
 	if c, lifted := s.find(entry, literals, nil); c != nil {
 		return c, lifted, nil
 	}
+	began := heap.Now()
 	c, err := s.plan(st, literals)
 	if err != nil || c.Query == nil {
 		return c, nil, err
 	}
-	if !c.Query.Transient {
+	// A plan is weighed by its text, which says nothing of the constants that were folded.
+	if !c.Query.Transient && !began.LargeValuesSince() {
 		cache.put(shape, entry.with(c, literals))
 	}
 	lifted, err := s.liftedValues(nil, c, literals)

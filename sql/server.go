@@ -118,19 +118,19 @@ const reliefTimeout = 100 * time.Millisecond
 // The runtime cannot tell whose the memory is. The suspect is the newest statement
 // that was running when it became short: an older one, such as a backup, had got
 // by until then, and a newer one has had little time.
-func (srv *Server) relieve(shortage heap.Shortage) {
+func (srv *Server) relieve(shortage heap.Shortage) bool {
 	type suspect struct {
 		*session
 		since time.Time
 	}
 	var suspects []suspect
 	for _, s := range srv.allSessions() {
-		if since, running := s.activity.runningSince(); running && (shortage.Dire || s.activity.interrupted() == nil) {
+		if since, running := s.activity.runningSince(); running && since.Before(shortage.Until) && (shortage.Dire || s.activity.interrupted() == nil) {
 			suspects = append(suspects, suspect{s, since})
 		}
 	}
 	if len(suspects) == 0 {
-		return
+		return false
 	}
 	if !shortage.Dire {
 		slices.SortFunc(suspects, func(a, b suspect) int { return a.since.Compare(b.since) })
@@ -145,4 +145,5 @@ func (srv *Server) relieve(shortage heap.Shortage) {
 	for start := time.Now(); slices.ContainsFunc(suspects, unwinding) && time.Since(start) < reliefTimeout; {
 		time.Sleep(time.Millisecond)
 	}
+	return true
 }

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/sqld/sqld/sql/exec/internal/query"
+	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/run"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -35,7 +36,7 @@ func (p *Program) Start(in *run.Inputs) *Cursor {
 		inst = p.instantiate(false)
 	}
 	inst.ctx.Begin(in)
-	return &Cursor{program: p, inst: inst}
+	return &Cursor{program: p, inst: inst, began: heap.Now()}
 }
 
 // Measure is Start for a run that counts the rows and the time of each node.
@@ -59,6 +60,7 @@ type Cursor struct {
 	program *Program
 	inst    *instance // nil once closed
 	opened  bool
+	began   heap.Mark
 	// busy stays set if a panic leaves the operators in an unknown state.
 	busy     bool
 	affected int64
@@ -120,7 +122,8 @@ func (c *Cursor) Close() {
 	c.inst, c.affected = nil, inst.ctx.Affected
 	inst.tree.Close()
 	inst.ctx.End()
-	if !c.busy && c.stats == nil {
+	// Operators keep the last values that they have seen.
+	if !c.busy && c.stats == nil && !c.began.LargeValuesSince() {
 		c.program.idle.put(inst)
 	}
 }

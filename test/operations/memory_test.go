@@ -3,6 +3,7 @@
 package operations
 
 import (
+	"fmt"
 	"strings"
 	"sync"
 	"testing"
@@ -25,7 +26,7 @@ func TestStatementsThatWantTooMuchMemory(t *testing.T) {
 		"a string doubled":  forever("s text := 'x'", "s := s || s"),
 		"an array doubled":  forever("a text[] := ARRAY[repeat('x', 10000)]", "a := a || a"),
 		"one element again": forever("s text := repeat('x', 100000); a text[]", "a := a || s"),
-		"an array filled":   "SELECT array_fill(repeat('x', 1000000), ARRAY[100000])",
+		"an array filled":   "SELECT array_fill(repeat('x', 1000000), ARRAY[1000])",
 		"a far subscript":   "UPDATE t SET a[30000000] = 1",
 		"a far json index":  "UPDATE t SET j[30000000] = '1'",
 		"a string split":    "SELECT string_to_array(repeat('x', 8000000), NULL)",
@@ -43,6 +44,13 @@ func TestStatementsThatWantTooMuchMemory(t *testing.T) {
 			refused(t, try(t, conn, sql), "53200")
 			expect(t, conn, 2_000_000, "SELECT length(repeat('x', 2000000))")
 		})
+	}
+}
+
+func TestCachedPlansKeepNoLargeValues(t *testing.T) {
+	_, conn := startCapped(t, 64, "")
+	for i := range 20 {
+		run(t, conn, fmt.Sprintf("SELECT repeat('x', 3000000) AS folded%d, repeat(random()::text, 200000) || 'computed'", i))
 	}
 }
 

@@ -3,7 +3,7 @@
 //
 //	of the limit    what is alive                  one value
 //	1/8                                            beyond it, Admit fails
-//	1/2             Short: holders of rows spill
+//	1/2             MustSpill: rows go to files
 //	3/4             Watch: a statement is ended
 //
 // It asks the collector what is alive. That counts all that statements hold, and

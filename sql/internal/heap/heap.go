@@ -53,7 +53,20 @@ func Admit(size int) error {
 	return admit(int64(size))
 }
 
+// Mark is a moment, from which it can be told whether a large value has been made.
+// A cache asks that before it keeps what may hold one, such as a plan's operators.
+type Mark uint64
+
+var admitted atomic.Uint64
+
+// Now returns the present Mark.
+func Now() Mark { return Mark(admitted.Load()) }
+
+// LargeValuesSince reports whether any statement has asked for a large value since m.
+func (m Mark) LargeValuesSince() bool { return m != Now() }
+
 func admit(size int64) error {
+	admitted.Add(1)
 	if limit := limit(); size > limit/valueShare {
 		return Exhausted().WithDetail("One value may have %d bytes, and this one needs %d.", limit/valueShare, size)
 	}

@@ -1,54 +1,91 @@
 package heap
 
 import (
+	"context"
 	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
 )
 
+// spillTime is how long holders of rows get to spill, before a statement is ended instead.
+const spillTime = time.Second
+
 // Shortage says that memory is running out.
 type Shortage struct {
-	// Since is when memory became Short. Whatever has taken the rest was running by then, as a rule.
-	Since time.Time
-	// Dire says that the limit has been passed.
+	// Since is when more than half of the limit came to be alive, and Until when the
+	// last measure was begun. What has started after that has no part in it.
+	Since, Until time.Time
+	// Dire says that the limit is passed, although relief has been tried.
 	Dire bool
 }
 
 var (
-	// shortSince is in Unix nanoseconds, or 0.
-	shortSince atomic.Int64
-	// watchers has a key of type chan Shortage for each call of Watch.
+	// These are in Unix nanoseconds. shortSince is 0 while there is memory enough.
+	shortSince, lastSpill atomic.Int64
+	// watchers has a key of type chan struct{} for each call of Watch.
 	watchers sync.Map
 )
 
-// Short reports whether the last collection left more than half of the limit alive.
-func Short() bool { return shortSince.Load() != 0 }
+// MustSpill reports whether the last collection left more than half of the limit
+// alive. It is for a large holder of rows, which then gives its memory back.
+func MustSpill() bool {
+	if shortSince.Load() == 0 {
+		return false
+	}
+	lastSpill.Store(time.Now().UnixNano())
+	return true
+}
 
-// Watch calls relieve, on a goroutine of its own, after each collection that leaves
-// more than three quarters of the limit alive. relieve returns once it has freed
-// what it can.
-func Watch(relieve func(Shortage)) (stop func()) {
-	shortages, stopped := make(chan Shortage), make(chan struct{})
-	watchers.Store(shortages, nil)
+// Watch calls relieve, on a goroutine of its own, while more than three quarters of
+// the limit are alive. relieve returns once it has freed what it can, and reports
+// whether there was anything.
+func Watch(relieve func(Shortage) bool) (stop func()) {
+	alarms := make(chan struct{})
+	ctx, cancel := context.WithCancel(context.Background())
+	watchers.Store(alarms, nil)
 	var watching sync.WaitGroup
 	watching.Go(func() {
 		for {
 			select {
-			case <-stopped:
+			case <-ctx.Done():
 				return
-			case s := <-shortages:
-				relieve(s)
-				// A collection that was under way may count what has just been freed.
-				runtime.GC()
+			case <-alarms:
+				respond(ctx, relieve)
 			}
 		}
 	})
-	return sync.OnceFunc(func() {
-		watchers.Delete(shortages)
-		close(stopped)
+	return func() {
+		watchers.Delete(alarms)
+		cancel()
 		watching.Wait()
-	})
+	}
+}
+
+func respond(ctx context.Context, relieve func(Shortage) bool) {
+	for tried := false; ctx.Err() == nil; tried = true {
+		// The last collection may have counted a statement that has ended since.
+		start := time.Now()
+		runtime.GC()
+		live, limit := measure()
+		spilling := time.Since(time.Unix(0, lastSpill.Load())) < spillTime
+		if live <= limit/4*3 || live <= limit && spilling {
+			return
+		}
+		if !relieve(Shortage{Since: time.Unix(0, shortSince.Load()), Until: start, Dire: tried && live > limit}) {
+			return
+		}
+	}
+}
+
+// measure takes note of what the last collection left alive.
+func measure() (live, most int64) {
+	if live, most = inUse(liveObjects), limit(); live <= most/2 {
+		shortSince.Store(0)
+	} else {
+		shortSince.CompareAndSwap(0, time.Now().UnixNano())
+	}
+	return live, most
 }
 
 func init() { afterCollection(struct{}{}) }
@@ -56,17 +93,12 @@ func init() { afterCollection(struct{}{}) }
 func afterCollection(struct{}) {
 	runtime.AddCleanup(new(*byte), afterCollection, struct{}{})
 	headroom.Store(0)
-	live, limit := inUse(liveObjects), limit()
-	if live <= limit/2 {
-		shortSince.Store(0)
-		return
-	}
-	if shortSince.CompareAndSwap(0, time.Now().UnixNano()); live <= limit/4*3 {
+	if live, limit := measure(); live <= limit/4*3 {
 		return
 	}
 	for watcher := range watchers.Range {
 		select {
-		case watcher.(chan Shortage) <- Shortage{Since: time.Unix(0, shortSince.Load()), Dire: live > limit}:
+		case watcher.(chan struct{}) <- struct{}{}:
 		default:
 		}
 	}

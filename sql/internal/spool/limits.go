@@ -24,5 +24,5 @@ const assured = 4 << 20
 // Exceeded reports whether a holder of so many bytes must spill: it is beyond its
 // own limit, or it is large and the process is short of memory.
 func (l Limits) Exceeded(size int) bool {
-	return size > l.Memory || size > assured && l.Memory != math.MaxInt && heap.Short()
+	return size > l.Memory || size > assured && l.Memory != math.MaxInt && heap.MustSpill()
 }
