@@ -98,7 +98,7 @@ func (g generator) filter(types []string, depth int) expr.Filter {
 }
 
 // open returns a reader of a store with some records, the last of them uncommitted.
-func open(t *testing.T, g generator) *protostore.Reader {
+func open(t testing.TB, g generator) *protostore.Reader {
 	db := must(pebblekv.OpenMemory(pebblekv.Options{}))
 	t.Cleanup(func() { db.Close() })
 	var s *protostore.Store
