@@ -50,6 +50,11 @@ func (s Snapshot) Since(key, buf []byte) (Change, error) {
 			return Change{}, err
 		}
 		if change.Fate == Unchanged {
+			if !h.changed && s.txn.claims != nil {
+				if h.changed, err = s.txn.changedElsewhere(key, after, now.version); err != nil {
+					return Change{}, err
+				}
+			}
 			if !h.changed {
 				return Change{}, nil
 			}
@@ -68,6 +73,9 @@ func (s Snapshot) Since(key, buf []byte) (Change, error) {
 		change.Key, after = h.movedTo, h.endedAt
 	}
 	value, ok, err := now.Get(change.Key, buf)
+	if !ok && err == nil && s.txn.claims != nil {
+		err = ErrConflict // another process has deleted the row, or moved it to where it cannot be followed
+	}
 	if !ok {
 		return Change{Fate: Deleted}, err
 	}
@@ -111,6 +119,9 @@ func (s *Session) historyOf(key []byte, after, upTo Version) (keyHistory, error)
 // ReadCommitted it fails with ErrConflict if the transaction's snapshots do not
 // show that value.
 func (t *Txn) GetForUpdate(ctx context.Context, key []byte) (value []byte, ok bool, err error) {
+	if t.claims != nil && t.level == ReadCommitted {
+		t.claims.floor = 0 // the claim dates from the end of the wait
+	}
 	if err := t.LockRow(ctx, key, ForUpdate, Wait); err != nil {
 		return nil, false, err
 	}

@@ -14,6 +14,8 @@ type batch struct {
 	// postponed has the keys that Settle must write.
 	postponed map[string]struct{}
 	room      [32]byte // for a key that is short
+	// hookVersion is what hooks read in a shared store.
+	hookVersion Version
 }
 
 func (b *batch) Size() int64 { return b.txn.session.writes.Size() }
@@ -56,14 +58,8 @@ func (b *batch) Settle(v Version, write WriteFunc) error {
 	t := b.txn
 	t.commit = b
 	defer func() { t.commit = nil }()
-	// A hook may add hooks.
-	for i := 0; i < len(t.before); i++ {
-		if err := t.before[i].run(); err != nil {
-			return err
-		}
-	}
-	if len(b.postponed) == 0 {
-		return nil
+	if err := t.runHooks(); err != nil || len(b.postponed) == 0 {
+		return err
 	}
 	for _, key := range slices.Sorted(maps.Keys(b.postponed)) {
 		o, err := t.session.writes.Outcome([]byte(key), 0)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sqld/sqld/kv/internal/lock"
+	"github.com/sqld/sqld/kv/internal/shared"
 	"github.com/sqld/sqld/kv/internal/writeset"
 )
 
@@ -27,9 +28,11 @@ const (
 // DB is an open store.
 type DB struct {
 	engine Engine
+	shared shared.Engine // the same engine, or nil
 	locks  *lock.Manager
 	spill  writeset.Spill
 	closed atomic.Bool
+	hooks  sync.RWMutex // held by a commit that runs hooks in a shared store
 
 	mu   sync.Mutex
 	idle []*Session // lent to transactions that have no session of their own
@@ -46,7 +49,9 @@ func New(engine Engine, opts Options) *DB {
 	}
 	lockSpill := spill
 	lockSpill.Limit /= 4
-	return &DB{engine: engine, locks: lock.NewManager(lockSpill), spill: spill}
+	db := &DB{engine: engine, locks: lock.NewManager(lockSpill), spill: spill}
+	db.shared, _ = engine.(shared.Engine)
+	return db
 }
 
 // Close closes the store. Open transactions, and waits for locks, fail with
@@ -61,6 +66,16 @@ func (db *DB) Close() error {
 
 // Oldest returns the earliest moment that [Txn.SnapshotAt] accepts.
 func (db *DB) Oldest() time.Time { return db.engine.Oldest() }
+
+// VersionAt returns the version that a commit at a past moment would have had.
+// In a shared store that is an estimate.
+func (db *DB) VersionAt(moment time.Time) (Version, error) {
+	if db.shared == nil {
+		return Version(max(moment.UnixNano(), 0)), nil
+	}
+	v, err := db.shared.VersionAt(moment)
+	return Version(v), err
+}
 
 // DiskUsage estimates the bytes that a range takes in the engine's files, old
 // versions included. The latest commits may not count yet.
@@ -135,17 +150,23 @@ type Session struct {
 	reads  readSet
 	open   []*Iterator
 	txn    *Txn
+
+	// In a shared store: the same reader, and the locks that outlast transactions.
+	remote shared.Reader
+	kept   []registration
 }
 
 // NewSession returns a session, which must be closed. The id serves only to
 // name it in [DB.Locks].
 func (db *DB) NewSession(id int32) *Session {
-	return &Session{
+	s := &Session{
 		db:     db,
 		reader: db.engine.NewReader(),
 		owner:  db.locks.NewOwner(id),
 		writes: writeset.New(db.spill),
 	}
+	s.remote, _ = s.reader.(shared.Reader)
+	return s
 }
 
 // Begin starts a transaction, rolling back one that is still open. The new one
@@ -155,6 +176,9 @@ func (s *Session) Begin(level Isolation) *Txn {
 		s.txn.Rollback()
 	}
 	s.txn = &Txn{db: s.db, session: s, level: level}
+	if s.db.shared != nil {
+		s.txn.claims = new(claims)
+	}
 	return s.txn
 }
 
@@ -163,6 +187,7 @@ func (s *Session) Close() {
 	if s.txn != nil {
 		s.txn.Rollback()
 	}
+	s.UnlockAll()
 	s.owner.Close()
 	s.reader.Close()
 }

@@ -20,5 +20,6 @@
 // A DB is safe for concurrent use. A Session, and all that derives from it,
 // belongs to one goroutine at a time.
 //
-// Package pebblekv opens a DB, and package tuple builds keys.
+// Package pebblekv opens an embedded DB, and package fdbkv one that processes
+// share: see [DB.Shared] for what differs there. Package tuple builds keys.
 package kv

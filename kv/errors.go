@@ -40,6 +40,45 @@ var (
 	ErrBadMapper = errors.New("kv: bad mapper")
 )
 
+// Errors of a shared store.
+var (
+	// ErrUnavailable means that the store did not answer, and that nothing was committed.
+	ErrUnavailable = errors.New("kv: the cluster does not answer")
+	// ErrCommitUnknown means that a commit may or may not have been applied. It will not be twice.
+	ErrCommitUnknown = errors.New("kv: the cluster stopped answering during the commit, which may or may not have been applied")
+	// ErrExpelled means that the other processes took this one for dead, and freed its locks. It must open the store again.
+	ErrExpelled = errors.New("kv: this process was silent for too long, and the others have freed its locks")
+)
+
+// Limit is one of the limits of a shared store.
+type Limit uint8
+
+// The limits.
+const (
+	TimeLimit Limit = iota
+	TransactionSizeLimit
+	KeySizeLimit
+	ValueSizeLimit
+)
+
+// LimitError reports what a shared store cannot do. It matches ErrExpired for
+// the TimeLimit, and ErrTooLarge for the others.
+type LimitError struct {
+	Limit Limit
+	// Text names the limit, with its figure.
+	Text string
+}
+
+func (e *LimitError) Error() string { return e.Text }
+
+// Is makes the error match ErrExpired or ErrTooLarge.
+func (e *LimitError) Is(target error) bool {
+	if e.Limit == TimeLimit {
+		return target == ErrExpired
+	}
+	return target == ErrTooLarge
+}
+
 // ErrDiskFull means that a write was refused, and changed nothing, because too
 // little space is left.
 var ErrDiskFull = errors.New("kv: the disk is full")

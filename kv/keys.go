@@ -15,10 +15,11 @@ const (
 var keyspaceEnd = []byte{0xFF}
 
 // Version orders commits. It counts wall-clock nanoseconds since the Unix
-// epoch, but never repeats or goes back, whatever the clock does.
+// epoch, but never repeats or goes back, whatever the clock does. In a shared
+// store it is the engine's own number, and several commits may have the same.
 type Version uint64
 
-// Time returns the moment of the version.
+// Time returns the moment of the version, unless its store is shared.
 func (v Version) Time() time.Time { return time.Unix(0, int64(v)) }
 
 // KeyValue is a key with its value.

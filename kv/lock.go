@@ -2,9 +2,11 @@ package kv
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/sqld/sqld/kv/internal/lock"
+	"github.com/sqld/sqld/kv/internal/shared"
 )
 
 // LockMode is one of PostgreSQL's modes for table locks, and conflicts as it
@@ -72,7 +74,10 @@ func (t *Txn) LockRow(ctx context.Context, key []byte, mode RowLockMode, policy 
 	if err := t.check(); err != nil {
 		return err
 	}
-	return t.session.owner.LockRow(ctx, key, lock.Mode(mode), policy == Wait)
+	if err := t.session.owner.LockRow(ctx, key, lock.Mode(mode), policy == Wait); err != nil || t.claims == nil {
+		return err
+	}
+	return t.claimRow(key, lock.Mode(mode))
 }
 
 // Lock locks an object until the transaction ends. A request queues behind
@@ -81,22 +86,59 @@ func (t *Txn) Lock(ctx context.Context, o Object, mode LockMode, policy WaitPoli
 	if err := t.check(); err != nil {
 		return err
 	}
-	return t.session.owner.Lock(ctx, lock.Object(o), lock.Mode(mode), policy == Wait)
+	owner, l := t.session.owner, sharedLock(o, mode)
+	if t.claims == nil {
+		return owner.Lock(ctx, l.Object, l.Mode, policy == Wait)
+	}
+	before := owner.Mark()
+	err := owner.Lock(ctx, l.Object, l.Mode, policy == Wait)
+	if err == nil {
+		err = t.lockShared(ctx, l, policy)
+	}
+	if err != nil {
+		owner.ReleaseTo(before)
+	}
+	return err
+}
+
+func sharedLock(o Object, mode LockMode) shared.Lock {
+	return shared.Lock{Object: lock.Object(o), Mode: lock.Mode(mode)}
 }
 
 // Lock locks an object until it is unlocked as many times as it was locked, or
 // the session closes. Transactions and savepoints have no effect on it.
 func (s *Session) Lock(ctx context.Context, o Object, mode LockMode, policy WaitPolicy) error {
-	return s.owner.Keep(ctx, lock.Object(o), lock.Mode(mode), policy == Wait)
+	l := sharedLock(o, mode)
+	if err := s.owner.Keep(ctx, l.Object, l.Mode, policy == Wait); err != nil || s.remote == nil || indexOfLock(s.kept, l) >= 0 {
+		return err
+	}
+	r, err := s.register(ctx, l, policy)
+	if err != nil {
+		s.owner.Drop(l.Object, l.Mode)
+		return err
+	}
+	s.kept = append(s.kept, r)
+	return nil
 }
 
 // Unlock undoes one [Session.Lock], and reports whether there was one.
 func (s *Session) Unlock(o Object, mode LockMode) bool {
-	return s.owner.Drop(lock.Object(o), lock.Mode(mode))
+	l := sharedLock(o, mode)
+	if i := indexOfLock(s.kept, l); i >= 0 && s.owner.TimesKept(l.Object, l.Mode) == 1 {
+		s.db.shared.Unregister(s.kept[i].ticket)
+		s.kept = slices.Delete(s.kept, i, i+1)
+	}
+	return s.owner.Drop(l.Object, l.Mode)
 }
 
 // UnlockAll undoes every [Session.Lock].
-func (s *Session) UnlockAll() { s.owner.DropAll() }
+func (s *Session) UnlockAll() {
+	if len(s.kept) > 0 {
+		unregister(s.db.shared, s.kept)
+		s.kept = nil
+	}
+	s.owner.DropAll()
+}
 
 // SetLockTimeout bounds each wait for a lock. Zero, the default, sets no bound.
 func (s *Session) SetLockTimeout(d time.Duration) { s.owner.Timeout = d }
@@ -117,7 +159,7 @@ type LockStatus struct {
 	BlockedBy []int32
 }
 
-// Locks lists the object locks, and the row locks that somebody waits for.
+// Locks lists the object locks, and the row locks that somebody waits for, in this process.
 func (db *DB) Locks() []LockStatus {
 	var list []LockStatus
 	for _, s := range db.locks.List() {

@@ -13,6 +13,7 @@ import (
 const (
 	firstMappedBatch = 4
 	maxMappedBatch   = 16384
+	maxSharedBatch   = 1024 // there the order of lookups gains nothing
 	mappedBatchBytes = 4 << 20
 )
 
@@ -78,6 +79,7 @@ type mappedRow struct {
 // pair. It sees the transaction's own writes on both sides.
 func (s Snapshot) MappedRange(r Range, m *Mapper, opts MappedOptions) *MappedIterator {
 	primary := s.Scan(r, opts.ScanOptions)
+	primary.follow(m)
 	it := &MappedIterator{snapshot: primary.snapshot, opts: opts, mapping: mapping{Mapper: m}, primary: primary}
 	it.mappedRoom = mappedRooms.Get().(*mappedRoom)
 	it.restart(r)
@@ -168,7 +170,10 @@ func (it *MappedIterator) fill() error {
 	slices.SortFunc(it.order, func(a, b int32) int {
 		return bytes.Compare(it.batch[a].target.in(it.data), it.batch[b].target.in(it.data))
 	})
-	it.batchSize = min(4*it.batchSize, maxMappedBatch)
+	if it.batchSize = min(4*it.batchSize, maxMappedBatch); it.snapshot.txn.claims != nil {
+		it.batchSize = min(it.batchSize, maxSharedBatch)
+	}
+	it.snapshot.prefetch(len(it.batch), func(i int) []byte { return it.batch[i].target.in(it.data) }, it.mapping.isRange)
 	var previous *mappedRow
 	for done, i := range it.order {
 		row := &it.batch[i]

@@ -5,23 +5,17 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sqld/sqld/kv/internal/shared"
 	"github.com/sqld/sqld/kv/tuple"
 )
 
 // Mapper turns a pair of a mapped range into what is to be looked up for it.
 // It is immutable, and may be shared.
 type Mapper struct {
-	parts   []mapperPart
+	parts   []shared.MapperPart
 	isRange bool
 	// How many elements of the key and of the value the selectors reach.
 	keyElements, valueElements int
-}
-
-// mapperPart is literal bytes, or else a selector.
-type mapperPart struct {
-	literal   []byte
-	fromValue bool
-	index     int
 }
 
 const rangeMarker = "{...}"
@@ -54,11 +48,11 @@ func ParseMapper(mapper []byte) (*Mapper, error) {
 }
 
 func (m *Mapper) addLiteral(element []byte) {
-	if n := len(m.parts); n == 0 || m.parts[n-1].literal == nil {
-		m.parts = append(m.parts, mapperPart{})
+	if n := len(m.parts); n == 0 || m.parts[n-1].Literal == nil {
+		m.parts = append(m.parts, shared.MapperPart{})
 	}
 	last := &m.parts[len(m.parts)-1]
-	last.literal = append(last.literal, element...)
+	last.Literal = append(last.Literal, element...)
 }
 
 func (m *Mapper) addString(s string) error {
@@ -71,11 +65,11 @@ func (m *Mapper) addString(s string) error {
 		if err != nil {
 			return fmt.Errorf("%w: %q has no valid index", ErrBadMapper, s)
 		}
-		part, reach := mapperPart{fromValue: s[1] == 'V', index: int(index)}, &m.keyElements
-		if part.fromValue {
+		part, reach := shared.MapperPart{FromValue: s[1] == 'V', Index: int(index)}, &m.keyElements
+		if part.FromValue {
 			reach = &m.valueElements
 		}
-		m.parts, *reach = append(m.parts, part), max(*reach, part.index+1)
+		m.parts, *reach = append(m.parts, part), max(*reach, part.Index+1)
 		return nil
 	}
 	var text []byte
@@ -108,12 +102,12 @@ func (m *mapping) appendTarget(dst, key, value []byte) ([]byte, error) {
 	}
 	for i := range m.parts {
 		switch part := &m.parts[i]; {
-		case part.literal != nil:
-			dst = append(dst, part.literal...)
-		case part.fromValue:
-			dst = append(dst, m.value[part.index]...)
+		case part.Literal != nil:
+			dst = append(dst, part.Literal...)
+		case part.FromValue:
+			dst = append(dst, m.value[part.Index]...)
 		default:
-			dst = append(dst, m.key[part.index]...)
+			dst = append(dst, m.key[part.Index]...)
 		}
 	}
 	return dst, nil

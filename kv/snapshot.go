@@ -65,7 +65,11 @@ func (s Snapshot) get(key []byte) (value []byte, ok bool, err error) {
 		if s.tracked {
 			session.reads.addKey(key)
 		}
-		if value, ok, err = session.reader.Get(s.version, key); err != nil {
+		version := s.version
+		if s.txn.claims != nil && !s.tracked {
+			version = s.txn.settledVersion(key, version)
+		}
+		if value, ok, err = session.reader.Get(version, key); err != nil {
 			return nil, false, err
 		}
 	}
@@ -133,6 +137,7 @@ func (s Snapshot) GetBatch(l *Lookups) error {
 	if err := s.txn.check(); err != nil {
 		return err
 	}
+	s.prefetch(l.Len(), l.Key, false)
 	var previous *lookup
 	for _, i := range l.sorted() {
 		item := &l.items[i]

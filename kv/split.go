@@ -7,9 +7,10 @@ import (
 
 // Fork returns the same view in a new transaction, which another goroutine may
 // use and must end. It returns false if the view is more than a version: if it
-// shows the transaction's own writes, or its reads are checked at commit.
+// shows the transaction's own writes, or its reads are checked at commit. It
+// also does so in a shared store, whose scans wait for the network and not for a core.
 func (s Snapshot) Fork() (Snapshot, bool) {
-	if s.seq > 0 || s.tracked || s.txn.check() != nil {
+	if s.seq > 0 || s.tracked || s.txn.claims != nil || s.txn.check() != nil {
 		return Snapshot{}, false
 	}
 	txn := s.txn.db.Begin(RepeatableRead)

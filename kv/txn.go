@@ -31,6 +31,9 @@ type Txn struct {
 	first   Version // of the first snapshot, or 0
 	// commit is set while the serial step of the commit runs.
 	commit *batch
+	// claims is nil unless the store is shared. Its reads are known to have held up to verified.
+	claims   *claims
+	verified Version
 
 	before []hook
 	after  []func(Version)
@@ -83,12 +86,15 @@ func (t *Txn) Snapshot() (Snapshot, error) {
 	version := t.first
 	if version == 0 || t.level == ReadCommitted {
 		var err error
-		if version, err = t.session.reader.Newest(Durable); err != nil {
+		if version, err = t.newest(); err != nil {
 			return Snapshot{}, err
 		}
 		if t.first == 0 {
 			t.first = version
 		}
+	}
+	if t.claims != nil {
+		t.claims.floor = version
 	}
 	return Snapshot{t, version, t.session.writes.Seq(), t.level == Serializable}, nil
 }
@@ -96,24 +102,27 @@ func (t *Txn) Snapshot() (Snapshot, error) {
 // Latest returns a view of the transaction's writes so far over the newest
 // version, whatever the isolation level. It does not count as the first
 // snapshot, and its reads are not checked at commit: guard them with locks.
+// In a shared store it may lack what other processes have committed during the transaction.
 func (t *Txn) Latest() (Snapshot, error) {
 	if err := t.check(); err != nil {
 		return Snapshot{}, err
 	}
-	level := Durable
-	if t.commit != nil {
-		level = Applied
+	s := Snapshot{txn: t, seq: t.session.writes.Seq()}
+	var err error
+	switch {
+	case t.commit == nil:
+		s.version, err = t.latest()
+	case t.claims == nil:
+		s.version, err = t.session.reader.Newest(Applied)
+	default:
+		s.version, s.tracked = t.commit.hookVersion, true
 	}
-	version, err := t.session.reader.Newest(level)
-	if err != nil {
-		return Snapshot{}, err
-	}
-	return Snapshot{txn: t, version: version, seq: t.session.writes.Seq()}, nil
+	return s, err
 }
 
 // SnapshotAt returns a view of the store at a past moment, without the
 // transaction's writes. It fails with a *HistoryError if the moment is not
-// within the history kept.
+// within the history kept, and with errors.ErrUnsupported in a shared store.
 func (t *Txn) SnapshotAt(moment time.Time) (Snapshot, error) {
 	if err := t.check(); err != nil {
 		return Snapshot{}, err
@@ -125,10 +134,26 @@ func (t *Txn) SnapshotAt(moment time.Time) (Snapshot, error) {
 	return Snapshot{txn: t, version: version}, nil
 }
 
+// Revisit returns a view, without the transaction's writes, of a version that an
+// earlier snapshot had. It fails with ErrExpired if that can no longer be read.
+func (t *Txn) Revisit(v Version) (Snapshot, error) {
+	if t.claims == nil {
+		return t.SnapshotAt(v.Time())
+	}
+	if err := t.check(); err != nil {
+		return Snapshot{}, err
+	}
+	if !t.db.shared.Readable(uint64(v)) {
+		return Snapshot{}, ErrExpired
+	}
+	return Snapshot{txn: t, version: v}, nil
+}
+
 // Savepoint is a point in a transaction. It costs nothing to keep or forget.
 type Savepoint struct {
 	seq           writeset.Seq
 	locks         lock.Mark
+	claims        claimMark
 	before, after int
 }
 
@@ -137,7 +162,11 @@ func (t *Txn) Savepoint() Savepoint {
 	if t.session == nil {
 		return Savepoint{}
 	}
-	return Savepoint{t.session.writes.Seq(), t.session.owner.Mark(), len(t.before), len(t.after)}
+	sp := Savepoint{seq: t.session.writes.Seq(), locks: t.session.owner.Mark(), before: len(t.before), after: len(t.after)}
+	if t.claims != nil {
+		sp.claims = t.claims.mark()
+	}
+	return sp
 }
 
 // RollbackTo undoes the writes, frees the locks and forgets the hooks that came
@@ -148,9 +177,17 @@ func (t *Txn) RollbackTo(sp Savepoint) {
 		return
 	}
 	t.session.writes.Undo(sp.seq)
-	t.session.owner.ReleaseTo(sp.locks)
+	t.release(sp)
 	t.before = t.before[:min(sp.before, len(t.before))]
 	t.after = t.after[:min(sp.after, len(t.after))]
+}
+
+// release frees the locks that came after a savepoint.
+func (t *Txn) release(sp Savepoint) {
+	if t.claims != nil {
+		t.claims.releaseTo(sp.claims, t.db.shared)
+	}
+	t.session.owner.ReleaseTo(sp.locks)
 }
 
 // HasWrites reports whether a commit would write anything.
@@ -170,6 +207,9 @@ func (t *Txn) WriteSize() int64 {
 // sees every earlier commit, durable or not, and no other can come between. fn
 // may read, and write single keys; an error fails the commit. It holds up all
 // other commits, so it must be quick, and must not lock, or commit anything.
+//
+// In a shared store the commit depends on what fn reads through Latest instead.
+// If that changes, its writes are undone and it runs again.
 func (t *Txn) BeforeCommit(fn func() error) { t.before = append(t.before, hook{run: fn}) }
 
 // BeforeCommitOnce is BeforeCommit, unless a hook of that name is already due.
@@ -182,6 +222,16 @@ func (t *Txn) BeforeCommitOnce(name []byte, fn func(t *Txn, name []byte) error) 
 	}
 	kept := string(name)
 	t.before = append(t.before, hook{kept, func() error { return fn(t, []byte(kept)) }})
+}
+
+func (t *Txn) runHooks() error {
+	// A hook may add hooks.
+	for i := 0; i < len(t.before); i++ {
+		if err := t.before[i].run(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 type hook struct {
@@ -201,12 +251,16 @@ func (t *Txn) Commit() (Version, error) {
 		return 0, err
 	}
 	var version Version
-	if t.HasWrites() {
-		t.closeIterators()
-		var err error
-		if version, err = t.db.engine.Commit(&batch{txn: t}); err != nil {
-			return 0, err
-		}
+	var err error
+	t.closeIterators()
+	switch c := t.claims; {
+	case c != nil && (t.HasWrites() || len(c.rows)+len(c.announcements) > 0):
+		version, err = t.commitShared()
+	case t.HasWrites():
+		version, err = t.db.engine.Commit(&batch{txn: t})
+	}
+	if err != nil {
+		return 0, err
 	}
 	for _, fn := range t.after {
 		fn(version)
@@ -220,7 +274,7 @@ func (t *Txn) Rollback() {
 	if s == nil {
 		return
 	}
-	s.owner.ReleaseTo(lock.Mark{})
+	t.release(Savepoint{})
 	t.closeIterators()
 	s.reader.Release()
 	s.writes.Reset()

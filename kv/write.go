@@ -20,7 +20,7 @@ const (
 )
 
 // StampSize is the length of a versionstamp: the commit version in eight
-// big-endian bytes, then two zeros.
+// big-endian bytes, then two that order the commits of one version.
 const StampSize = 10
 
 const stampOffsetSize = 4
@@ -107,7 +107,12 @@ func (t *Txn) write(kind writeset.Kind, key, value []byte) error {
 	if err := checkWrite(key, value); err != nil {
 		return err
 	}
-	if t.commit != nil {
+	switch {
+	case t.claims != nil && kind != kindScratch:
+		if err := t.db.shared.CheckWrite(key, value, t.session.writes.Size()); err != nil {
+			return err
+		}
+	case t.commit != nil:
 		t.commit.postpone(key)
 	}
 	return t.session.writes.Put(kind, key, value)

@@ -30,8 +30,9 @@ var layers = map[string][]string{
 	"sql/planner":       {"kv", "sql/internal", "sql/parser", "internal/cascades", "internal/scram"},
 	"sql/exec":          {"kv", "recordlayer", "sql/internal"},
 	"sql":               {"sql/internal/spi", "sql/internal/routine", "kv", "pgwire", "sql/internal", "sql/parser", "sql/planner", "sql/exec", "internal/scram", "internal/backup"},
-	"cmd":               {"internal/machine", "internal/backup", "kv", "kv/pebblekv", "pgwire", "sql"},
+	"cmd":               {"internal/machine", "internal/backup", "kv", "kv/pebblekv", "kv/fdbkv", "pgwire", "sql"},
 	"kv/pebblekv":       {"internal/machine", "kv"},
+	"kv/fdbkv":          {"kv"},
 	"sql/sqltest":       {"kv", "kv/pebblekv", "pgwire", "sql"},
 	"test":              {},
 

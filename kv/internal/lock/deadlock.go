@@ -151,3 +151,38 @@ func (e *entry) appendStatus(list []Status) []Status {
 	}
 	return list
 }
+
+// HeldUp returns the locks on objects that cannot be freed until the owner goes
+// on: its own, and those of all who wait for it, directly or not.
+func (o *Owner) HeldUp() (list []Status) {
+	o.manager.freeze()
+	defer o.manager.thaw()
+	var entries []*entry
+	waitersOf := map[*Owner][]*Owner{}
+	for i := range o.manager.shards {
+		for _, e := range o.manager.shards[i].entries {
+			for ; e != nil; e = e.sibling {
+				entries = append(entries, e)
+				for _, w := range e.queue {
+					for _, edge := range w.edges() {
+						waitersOf[edge.to] = append(waitersOf[edge.to], w.owner)
+					}
+				}
+			}
+		}
+	}
+	stuck := map[*Owner]bool{}
+	for next := []*Owner{o}; len(next) > 0; next = next[1:] {
+		if !stuck[next[0]] {
+			stuck[next[0]], next = true, append(next, waitersOf[next[0]]...)
+		}
+	}
+	for _, e := range entries {
+		for _, g := range e.grants {
+			if !e.isRow && stuck[g.owner] {
+				list = append(list, Status{Owner: g.owner.id, Object: e.object, Mode: g.mode, Granted: true})
+			}
+		}
+	}
+	return list
+}

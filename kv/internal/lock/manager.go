@@ -57,10 +57,11 @@ var conflictTable = [...]uint8{
 	AccessExclusive:      0b1111_1111,
 }
 
-func (m Mode) conflicts(other Mode) bool { return conflictTable[m]>>other&1 != 0 }
+// Conflicts reports whether two owners cannot have the modes at once.
+func (m Mode) Conflicts(other Mode) bool { return conflictTable[m]>>other&1 != 0 }
 
-// weak modes do not conflict with each other.
-func (m Mode) weak() bool { return m <= RowExclusive }
+// Weak modes do not conflict with each other.
+func (m Mode) Weak() bool { return m <= RowExclusive }
 
 // strong modes conflict with some weak one.
 func (m Mode) strong() bool { return m >= Share }

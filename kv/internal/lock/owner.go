@@ -85,7 +85,7 @@ func (o *Owner) Close() {
 // Lock locks an object for the transaction.
 func (o *Owner) Lock(ctx context.Context, object Object, mode Mode, wait bool) error {
 	l := objectLock{object, mode}
-	if _, ok := o.objects[l]; ok || (mode.weak() && !object.Advisory && o.lockWeak(l)) {
+	if _, ok := o.objects[l]; ok || (mode.Weak() && !object.Advisory && o.lockWeak(l)) {
 		return nil
 	}
 	e, err := o.lockObject(ctx, l, wait)
@@ -186,6 +186,11 @@ func (o *Owner) Drop(object Object, mode Mode) bool {
 		o.unlockObject(k.entry, l)
 	}
 	return ok
+}
+
+// TimesKept returns how many Keeps have not been undone.
+func (o *Owner) TimesKept(object Object, mode Mode) int {
+	return o.kept[objectLock{object, mode}].count
 }
 
 // DropAll undoes every Keep.

@@ -93,7 +93,7 @@ func (r *rowSet) tryAdd(sets []*rowSet, key []byte, mode Mode) (bool, error) {
 		other.mu.Lock()
 		held, ok, err := other.locks.Get(key, other.locks.Seq())
 		other.mu.Unlock()
-		if err != nil || (ok && Mode(held.Kind).conflicts(mode)) {
+		if err != nil || (ok && Mode(held.Kind).Conflicts(mode)) {
 			return false, err
 		}
 	}

@@ -98,7 +98,7 @@ func (e *entry) dropIfIdle() {
 }
 
 func (g grant) blocks(request grant) bool {
-	return g.owner != request.owner && g.mode.conflicts(request.mode)
+	return g.owner != request.owner && g.mode.Conflicts(request.mode)
 }
 
 // ahead returns the waiters that a request at the given place must let go
