@@ -15,17 +15,20 @@ const (
 )
 
 // copy returns a copy of b that will never change.
-func (a *arena) copy(b []byte) []byte {
-	if len(b) > cap(a.chunk)-len(a.chunk) {
-		if len(b) > maxChunk/4 {
-			return append(make([]byte, 0, len(b)), b...)
+func (a *arena) copy(b []byte) []byte { return append(a.room(len(b)), b...) }
+
+// room returns an empty slice with a capacity of its own.
+func (a *arena) room(size int) []byte {
+	if size > cap(a.chunk)-len(a.chunk) {
+		if size > maxChunk/4 {
+			return make([]byte, 0, size)
 		}
 		a.kept = 0
-		a.chunk = make([]byte, 0, max(len(b), minChunk, min(2*cap(a.chunk), maxChunk)))
+		a.chunk = make([]byte, 0, max(size, minChunk, min(2*cap(a.chunk), maxChunk)))
 	}
 	start := len(a.chunk)
-	a.chunk = append(a.chunk, b...)
-	return a.chunk[start:len(a.chunk):len(a.chunk)]
+	a.chunk = a.chunk[:start+size]
+	return a.chunk[start:start:len(a.chunk)]
 }
 
 // keep makes the values copied so far permanent.

@@ -60,7 +60,7 @@ func appendRecord(dst []byte, live []*catalog.Column, highest int, row Row) []by
 		case types.LayoutFloat:
 			dst = protowire.AppendFixed64(protowire.AppendTag(dst, number, protowire.Fixed64Type), math.Float64bits(v.Float()))
 		case types.LayoutBytes:
-			dst = protowire.AppendString(protowire.AppendTag(dst, number, protowire.BytesType), v.Text())
+			dst = appendText(protowire.AppendTag(dst, number, protowire.BytesType), c.Type, v.Text())
 		default:
 			dst = appendStored(protowire.AppendTag(dst, number, protowire.BytesType), c.Type, v)
 		}
@@ -97,6 +97,7 @@ type wantedField struct {
 	layout types.Layout
 	// numeric values keep none of their bytes, which then need no copy.
 	numeric bool
+	padded  bool // its values may be stored without their padding
 	slot    int
 	missing types.Value
 }
@@ -113,7 +114,10 @@ func newRecordDecoder(columns []*catalog.Column, ids []int) recordDecoder {
 			d.fields = append(d.fields, make([]wantedField, id+1-len(d.fields))...)
 		}
 		c := columns[id-1]
-		d.fields[id] = wantedField{typ: c.Type, layout: c.Type.Layout(), numeric: c.Type.Underlying().Is(types.Numeric), slot: slot, missing: c.Missing}
+		d.fields[id] = wantedField{
+			typ: c.Type, layout: c.Type.Layout(), slot: slot, missing: c.Missing,
+			numeric: c.Type.Underlying().Is(types.Numeric), padded: isPadded(c.Type),
+		}
 	}
 	for id, f := range d.fields {
 		if f.typ != nil {
@@ -171,6 +175,11 @@ func (d *recordDecoder) decode(dst []types.Value, record []byte, mem *arena) err
 		switch f := &d.fields[highest]; {
 		case f.layout == types.LayoutInt && wire == protowire.VarintType:
 			dst[f.slot] = types.NewInt(protowire.DecodeZigZag(word))
+		case f.padded && wire == protowire.BytesType && start < pos && record[start] == paddingMark:
+			text, ok := restorePadding(record[start:pos], mem)
+			if dst[f.slot] = types.NewBytes(text); !ok {
+				return errDamagedRow()
+			}
 		case f.layout == types.LayoutBytes && wire == protowire.BytesType:
 			dst[f.slot] = types.NewBytes(mem.copy(record[start:pos]))
 		case f.numeric && wire == protowire.BytesType:
