@@ -106,10 +106,12 @@ func (e *engine) admit(check *readCheck) error {
 // apply ends the serial step. If it succeeds, awaitSync must follow.
 func (e *engine) apply(batch *pebble.Batch, v kv.Version, clears []kv.Range) error {
 	e.written.Add(uint64(batch.Len()))
+	e.recent.record(batch, v)
 	if err := e.db.ApplyNoSyncWait(batch, pebble.Sync); err != nil {
 		return e.fail(err)
 	}
 	if len(clears) > 0 {
+		e.recent.forget(v)
 		t := *e.tombstones.Load()
 		for _, r := range clears {
 			t.clears = t.clears.Add(r.Begin, r.End, uint64(v))

@@ -24,7 +24,8 @@ type engine struct {
 	space   diskSpace
 	// pages changes under serial. It loses a page before a reader can have the
 	// version of a write to its range.
-	pages *page.Cache
+	pages  *page.Cache
+	recent recent
 
 	commits, conflicts atomic.Int64
 

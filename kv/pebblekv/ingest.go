@@ -93,5 +93,6 @@ func (e *engine) applyFiles(files *bulkWriter, batch *pebble.Batch, b kv.Batch, 
 	}
 	files.tables.paths = nil
 	e.last, e.reserved = v, 0
+	e.recent.forget(v)
 	return e.apply(batch, v, clears)
 }

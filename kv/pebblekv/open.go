@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"syscall"
 	"time"
 
@@ -95,6 +96,8 @@ func (e *engine) load() error {
 	}
 	e.horizon = kv.Version(horizon)
 	e.last = max(last, e.horizon)
+	e.recent.seed = maphash.MakeSeed()
+	e.recent.forget(e.last)
 	e.applied.Store(uint64(e.last))
 	e.durable.Store(uint64(e.last))
 	return e.loadTombstones()

@@ -171,6 +171,12 @@ func (r *reader) Get(at kv.Version, key []byte) (value []byte, ok bool, err erro
 		value, ok = p.Get(key)
 		return value, ok, nil
 	}
+	if w := r.engine.recent.find(key, at); w != nil {
+		if !w.revision.Live {
+			return nil, false, nil
+		}
+		return w.revision.Value, true, nil
+	}
 	if r.pager.earn(earnedByTreeSeek); !holds && r.pager.solvent() {
 		r.pager.load(pageRequest{key, 1, costOfRow})
 	}
@@ -193,6 +199,9 @@ func (r *reader) getFromTree(at kv.Version, key []byte) (value []byte, ok bool, 
 }
 
 func (r *reader) Revisions(key []byte, after, upTo kv.Version, visit func(kv.Version, kv.Revision)) error {
+	if r.engine.recent.revisions(key, after, upTo, visit) {
+		return nil
+	}
 	ok, err := r.seek(key, upTo)
 	if err != nil {
 		return err
