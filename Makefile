@@ -5,7 +5,7 @@ export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -DHAVE_STRCHRNUL
 endif
 endif
 
-.PHONY: build run test test-clients soak fuzz lint bench dist
+.PHONY: build run test test-fdb test-clients soak fuzz lint bench dist
 
 build:
 	go build -o bin/sqld ./cmd/sqld
@@ -16,6 +16,11 @@ run: build
 
 test:
 	go test ./...
+
+# Uses the cluster that FDB_CLUSTER_FILE names, or starts one from an installed fdbserver.
+test-fdb:
+	go run ./test/fdb/withcluster go test -count=1 -p 1 -timeout 30m ./kv/fdbkv ./recordlayer/... \
+		./test/sqllogic ./test/integrity ./test/indexes ./test/protocol ./test/fdb $(FLAGS)
 
 # The clients come from Debian and npm. Pass flags to the test with: make test-clients FLAGS='-url …'
 CLIENT_PACKAGES = postgresql-client pgbouncer python3-psycopg python3-psycopg2 python3-asyncpg python3-sqlalchemy \

@@ -97,7 +97,7 @@ func (b *sharedBatch) Announcements() [][]byte { return b.txn.claims.announcemen
 
 func (b *sharedBatch) Changes(visit func(*shared.Change)) error {
 	var c shared.Change
-	return b.txn.session.writes.Outcomes(func(o writeset.Outcome) (err error) {
+	return b.txn.session.writes.Outcomes(func(o *writeset.Outcome) (err error) {
 		e := o.Last
 		c = shared.Change{Key: e.Key, Value: e.Value, Ends: o.Cleared()}
 		if c.Ends {

@@ -149,3 +149,21 @@ func (c *Conn) report(kind byte, e *Error) {
 	c.out = append(c.out, 0)
 	c.end()
 }
+
+// Mark is a point in what a connection sends.
+type Mark struct {
+	flushes uint32
+	size    int
+}
+
+// Mark returns the present point.
+func (c *Conn) Mark() Mark { return Mark{c.flushes.Load(), len(c.out)} }
+
+// Retract takes back what came after a mark, and reports whether it could: not once any of it may have been sent.
+func (c *Conn) Retract(m Mark) bool {
+	if m.flushes != c.flushes.Load() || c.broken != nil {
+		return false
+	}
+	c.out = c.out[:m.size]
+	return true
+}

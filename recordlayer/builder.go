@@ -103,12 +103,19 @@ const defaultBuildBatch = 1000
 // on from where it was.
 func (b Builder) Run(ctx context.Context) error {
 	w, err := NewWriter(&RecordType{ID: b.Type.ID, PrimaryKey: b.Type.PrimaryKey, Indexes: []*Index{b.Index}})
+	most := cmp.Or(b.BatchSize, defaultBuildBatch)
+	b.BatchSize = most
 	for done := false; !done && err == nil; {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		if done, err = b.step(ctx, w); errors.Is(err, kv.ErrDeadlock) || errors.Is(err, kv.ErrConflict) {
-			done, err = false, nil
+		// In a shared store, a smaller batch meets fewer writers and keeps within the limits.
+		done, err = b.step(ctx, w)
+		_, limited := errors.AsType[*kv.LimitError](err)
+		if errors.Is(err, kv.ErrDeadlock) || errors.Is(err, kv.ErrConflict) || limited && b.BatchSize > 1 {
+			done, err, b.BatchSize = false, nil, max(b.BatchSize/4, 1)
+		} else {
+			b.BatchSize = min(2*b.BatchSize, most)
 		}
 	}
 	return err
@@ -154,7 +161,7 @@ func (b Builder) step(ctx context.Context, w *Writer) (done bool, err error) {
 func (b Builder) indexBatch(w *Writer, snap kv.Snapshot, p *progress) (records int, err error) {
 	c := NewCursor(b.Type, nil)
 	defer c.Close()
-	c.Open(b.Store, snap, Range{Begin: append(p.upTo, 0)}, ScanOptions{Limit: cmp.Or(b.BatchSize, defaultBuildBatch), ByteLimit: 1 << 20})
+	c.Open(b.Store, snap, Range{Begin: append(p.upTo, 0)}, ScanOptions{Limit: b.BatchSize, ByteLimit: 1 << 20})
 	var mark []byte
 	for policy := kv.Wait; c.Next(); policy = kv.NoWait {
 		err := snap.Txn().LockRow(w.space.Context, c.key, kv.ForShare, policy)

@@ -7,8 +7,8 @@ import (
 
 	"google.golang.org/protobuf/encoding/protowire"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/kv/pebblekv"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/recordlayer"
 )
@@ -69,10 +69,7 @@ func check(t fataler, err error) {
 }
 
 func openDB(t *testing.T) *kv.DB {
-	db, err := pebblekv.OpenMemory(pebblekv.Options{})
-	check(t, err)
-	t.Cleanup(func() { db.Close() })
-	return db
+	return teststore.Open(t)
 }
 
 func newWriter(t fataler, txn *kv.Txn) *recordlayer.Writer {

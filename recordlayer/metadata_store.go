@@ -72,6 +72,28 @@ func (m MetadataStore) change(txn *kv.Txn, id uint64) (recordSpace, []byte, erro
 	return records, key, err
 }
 
+// Get returns a definition, or nil.
+func (m MetadataStore) Get(snap kv.Snapshot, id uint64) ([]byte, error) {
+	records := recordSpace{prefix: m.store.appendStorage(nil, definitionStorage)}
+	key := tuple.AppendUint(slices.Clone(records.prefix), id)
+	head, ok, err := snap.Get(key, nil)
+	if !ok {
+		return nil, err
+	}
+	record, err := records.record(snap, key, head)
+	if err != nil {
+		return nil, err
+	}
+	return definitionOf(key, record)
+}
+
+func definitionOf(key, record []byte) ([]byte, error) {
+	if len(record) == 0 || record[0] != definitionTag {
+		return nil, corrupt("bad definition", key)
+	}
+	return record[1:], nil
+}
+
 // Load visits the definitions in order of id. They are borrowed for the visit.
 func (m MetadataStore) Load(snap kv.Snapshot, visit func(id uint64, definition []byte) error) error {
 	c := NewCursor(&RecordType{ID: definitionStorage}, nil)
@@ -86,10 +108,11 @@ func (m MetadataStore) Load(snap kv.Snapshot, visit func(id uint64, definition [
 		if err != nil {
 			return err
 		}
-		if len(record) == 0 || record[0] != definitionTag {
-			return corrupt("bad definition", c.Key())
+		definition, err := definitionOf(c.Key(), record)
+		if err == nil {
+			err = visit(id.Uint(), definition)
 		}
-		if err := visit(id.Uint(), record[1:]); err != nil {
+		if err != nil {
 			return err
 		}
 	}

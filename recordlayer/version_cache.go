@@ -24,7 +24,7 @@ type fetchedVersion struct {
 // atLeast and every one that is older than staleness. Its reads are not checked at commit.
 func (c *VersionCache) Snapshot(txn *kv.Txn, staleness time.Duration, atLeast kv.Version) (kv.Snapshot, error) {
 	if last := c.last.Load(); last != nil && last.version >= atLeast && time.Since(last.at) < staleness {
-		if snap, err := txn.SnapshotAt(last.version.Time()); !errors.Is(err, kv.ErrExpired) {
+		if snap, err := txn.Revisit(last.version); !errors.Is(err, kv.ErrExpired) {
 			return snap, err
 		}
 	}

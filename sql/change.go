@@ -1,6 +1,7 @@
 package sql
 
 import (
+	"cmp"
 	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v5"
@@ -28,9 +29,15 @@ func (s *session) change(st *statement, params []types.Value) (result, error) {
 	if err := s.fixIsolation(); err != nil {
 		return result{}, err
 	}
-	outcome, err := s.alter(s.changes(st.inputs, params).Change(st.parsed.Node), params)
+	stepped, err := s.indexInSteps(st.parsed.Node)
+	if err != nil {
+		return result{}, err
+	}
+	outcome, err := s.alter(s.changes(st.inputs, params).Change(cmp.Or(stepped, st.parsed.Node)), params)
 	for i := 0; err == nil && i < len(outcome.Builds); i++ {
-		err = s.buildOnline(outcome.Tag, outcome.Builds[i])
+		if err = s.buildOnline(outcome.Tag, outcome.Builds[i]); err != nil && stepped != nil {
+			err = s.abandonBuild(outcome.Builds[i], err)
+		}
 	}
 	return result{tag: outcome.Tag, counted: outcome.Tag == "SELECT", write: true, count: outcome.Rows}, err
 }
@@ -78,7 +85,7 @@ func (s *session) evict(database catalog.OID) error {
 	for _, other := range others {
 		other.terminate()
 	}
-	return nil
+	return s.evictElsewhere(s.Context(), database)
 }
 
 // applyOnCommit empties or drops the temporary tables that ask for it.

@@ -226,23 +226,30 @@ func (s *session) copyFrom(n *pg.CopyStmt) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	in, err := s.inputs(nil)
-	if err != nil {
-		return 0, err
-	}
 	row, reading := make([]types.Value, len(columns)), true
-	reader.Start(s.conn.CopyIn(format, len(columns)))
-	count, err := exec.CopyFrom(&in, table, columnIDs(columns), where, func() ([]types.Value, bool, error) {
+	next := func() ([]types.Value, bool, error) {
 		err := reader.Read(row)
 		if reading = !errors.Is(err, io.EOF); !reading {
 			return nil, false, nil
 		}
 		return row, err == nil, err
-	})
-	if err != nil && reading {
-		err = reader.Locate(err)
 	}
-	return count, err
+	load := func(rows rowSource) (int64, error) {
+		in, err := s.inputs(nil)
+		if err != nil {
+			return 0, err
+		}
+		count, err := exec.CopyFrom(&in, table, columnIDs(columns), where, rows)
+		if err != nil && reading {
+			err = reader.Locate(err)
+		}
+		return count, err
+	}
+	reader.Start(s.conn.CopyIn(format, len(columns)))
+	if s.inSteps() && s.refuseBlock("COPY") == nil {
+		return s.copyInSteps(r, next, load)
+	}
+	return load(next)
 }
 
 func (s *session) checkCopyInto(r *catalog.Relation, options *copyfmt.Options) error {

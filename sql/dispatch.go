@@ -17,6 +17,11 @@ func (s *session) start(st *statement, params []types.Value) (result, error) {
 	if err := s.checkUsable(st); err != nil {
 		return result{}, err
 	}
+	if st.parsed.Node.GetTransactionStmt() == nil {
+		if err := s.refresh(); err != nil {
+			return result{}, err
+		}
+	}
 	s.depth++
 	defer func() { s.depth-- }()
 	switch st.kind {
@@ -25,6 +30,9 @@ func (s *session) start(st *statement, params []types.Value) (result, error) {
 	case changeStatement:
 		return s.change(st, params)
 	case sessionStatement:
+		if !isUndoable(st.parsed.Node) {
+			s.effects++
+		}
 		return s.startSessionStatement(st, params)
 	}
 	return result{}, nil
@@ -42,6 +50,9 @@ func (s *session) startPlanned(st *statement, params []types.Value) (result, err
 	in, err := s.inputs(st.arguments(params))
 	if err != nil {
 		return result{}, err
+	}
+	if s.server.db.Shared() && c.replacedIn(s.currentScope()) { // by another server, since the locks
+		return s.startPlanned(st, params)
 	}
 	if c.Query == nil {
 		return s.call(c, &in)

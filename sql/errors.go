@@ -28,6 +28,10 @@ var storeErrors = []struct {
 	{kv.ErrClosed, pgerror.AdminShutdown, "the server is shutting down"},
 	{kv.ErrKeyLimit, pgerror.ConfigurationLimitExceeded, "the statement reads more rows than sqld.max_rows_read allows"},
 	{kv.ErrByteLimit, pgerror.ConfigurationLimitExceeded, "the statement reads more data than sqld.max_bytes_read allows"},
+	{kv.ErrCommitUnknown, pgerror.TransactionResolutionUnknown, "FoundationDB stopped answering during the commit, which may or may not have been applied"},
+	{kv.ErrUnavailable, pgerror.SystemError, "FoundationDB does not answer"},
+	{kv.ErrExpelled, pgerror.AdminShutdown, ""},
+	{errors.ErrUnsupported, pgerror.FeatureNotSupported, ""},
 	{kv.ErrExpired, pgerror.SnapshotTooOld, ""},
 	{kv.ErrTooLarge, pgerror.ProgramLimitExceeded, ""},
 	{kv.ErrCorrupt, pgerror.DataCorrupted, ""},
@@ -48,6 +52,9 @@ func condition(err error) *pgerror.Error {
 		return pgerror.New(pgerror.SnapshotTooOld, "%s is outside the history kept, which runs from %s until now",
 			e.Moment.UTC().Format(layout), e.Oldest.Add(time.Microsecond-1).UTC().Format(layout)).
 			WithHint("The server's --history flag says how much is kept.")
+	}
+	if e, ok := errors.AsType[*kv.LimitError](err); ok {
+		return limitError(e)
 	}
 	for _, known := range storeErrors {
 		if errors.Is(err, known.err) {

@@ -20,6 +20,9 @@ func (s *session) Parse(name, text string, paramTypes []uint32) (err error) {
 	if err := s.enter(text); err != nil {
 		return err
 	}
+	if err := s.refresh(); err != nil {
+		return err
+	}
 	delete(s.prepared, "")
 	inputs := tree.Inputs{Params: make([]*types.Type, len(paramTypes)), Infer: true}
 	for i, oid := range paramTypes {
@@ -177,6 +180,13 @@ func (s *session) Execute(name string, maxRows int) (err error) {
 	if err := s.checkUsable(p.statement); err != nil {
 		return err
 	}
+	if e := s.repeatable(p, maxRows); e != nil {
+		return s.finishExecution(e, s.execute(p, 0))
+	}
+	return s.execute(p, maxRows)
+}
+
+func (s *session) execute(p *portal, maxRows int) error {
 	// The statement may end the transaction, and so close its own portal.
 	p.busy = true
 	defer s.putDown(p)
@@ -249,5 +259,5 @@ func (s *session) Sync() (err error) {
 	}
 	s.activity.start("", s.env, 0)
 	defer s.leave(&err)
-	return s.commit()
+	return s.commitPipeline()
 }

@@ -3,6 +3,7 @@ package sql
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"sync"
 	"time"
@@ -67,6 +68,9 @@ func (srv *Server) applyLog(database catalog.OID) (err error) {
 	defer s.leave(&err)
 	s.activity.start("", s.env, 0)
 	defer context.AfterFunc(srv.catchUps.ctx, s.Cancel)()
+	if err := s.schema.LeadCatchUp(s.Context()); err != nil {
+		return err
+	}
 	for {
 		progress, head := s.schema.Progress()
 		if progress.Version >= head {
@@ -79,7 +83,7 @@ func (srv *Server) applyLog(database catalog.OID) (err error) {
 		}
 		s.rollback()
 		switch {
-		case err == nil || condition(err).Code == pgerror.DeadlockDetected:
+		case err == nil || condition(err).Code == pgerror.DeadlockDetected || errors.Is(err, kv.ErrConflict):
 		case isPassing(condition(err).Code):
 			return err
 		default:
@@ -90,7 +94,7 @@ func (srv *Server) applyLog(database catalog.OID) (err error) {
 
 // isPassing reports whether an error says nothing about the rows.
 func isPassing(code pgerror.Code) bool {
-	return slices.Contains([]pgerror.Code{"40", "53", "57", "58"}, code[:2])
+	return slices.Contains([]pgerror.Code{"08", "40", "53", "57", "58"}, code[:2])
 }
 
 // applyNext applies one transaction of the leader.
@@ -143,7 +147,7 @@ func (s *session) buildsOnline(changes []store.Change) (bool, error) {
 
 // applyOnline applies changes that only add indexes. It starts over if it was interrupted before.
 func (s *session) applyOnline(changes []store.Change) error {
-	indexes, err := s.schema.Stage(s.txn.kv, changes)
+	indexes, err := s.schema.Stage(s.txn.kv)
 	for _, x := range indexes {
 		if err == nil { // waits for the writers that do not know the index
 			err = s.lock(x.Table, kv.Share, kv.Wait)

@@ -158,6 +158,7 @@ func init() {
 		}
 	}
 	fn.Volatile("pg_advisory_unlock_all() void", sessionCall(func(s *session, _ []types.Value) (types.Value, error) {
+		s.effects++
 		s.store.UnlockAll()
 		return void, nil
 	}))
@@ -178,6 +179,8 @@ func advisoryLock(name string, mode kv.LockMode, policy kv.WaitPolicy) fn.Body {
 		lock := s.store.Lock
 		if transactional {
 			lock = s.txn.kv.Lock
+		} else {
+			s.effects++
 		}
 		switch err := lock(s.Context(), s.advisoryObject(keys), mode, policy); {
 		case policy == kv.Wait:
@@ -192,6 +195,7 @@ func advisoryLock(name string, mode kv.LockMode, policy kv.WaitPolicy) fn.Body {
 
 func advisoryUnlock(mode kv.LockMode) fn.Body {
 	return sessionCall(func(s *session, keys []types.Value) (types.Value, error) {
+		s.effects++
 		held := s.store.Unlock(s.advisoryObject(keys), mode)
 		if !held {
 			s.warn(codeWarning, "you don't own a lock of type %s", mode)

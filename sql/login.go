@@ -19,6 +19,9 @@ func (srv *Server) Credential(startup *pgwire.Startup) (pgwire.Credential, error
 	if tcp, ok := startup.RemoteAddr.(*net.TCPAddr); ok && tcp.IP.IsLoopback() && srv.options.Password == "" {
 		return pgwire.Credential{Trusted: true}, nil
 	}
+	if err := srv.refresh(); err != nil {
+		return pgwire.Credential{}, wireError(condition(err))
+	}
 	role := srv.catalogs.Cluster().RoleNamed(startup.User)
 	if role == nil || !role.ValidUntil.IsZero() && role.ValidUntil.Before(time.Now()) {
 		return pgwire.Credential{}, nil
@@ -49,6 +52,9 @@ func (srv *Server) Open(startup *pgwire.Startup, conn *pgwire.Conn) (pgwire.Sess
 }
 
 func (srv *Server) authorize(startup *pgwire.Startup) (*catalog.Role, *catalog.Database, error) {
+	if err := srv.refresh(); err != nil {
+		return nil, nil, err
+	}
 	cluster := srv.catalogs.Cluster()
 	role, database := cluster.RoleNamed(startup.User), cluster.DatabaseNamed(startup.Database)
 	switch {
@@ -100,6 +106,9 @@ func (s *session) configure(startup *pgwire.Startup, role *catalog.Role, databas
 	number := func(n int) setting.Value { return setting.Value{Text: strconv.Itoa(n), Number: int64(n)} }
 	s.settings.Put(setting.SessionAuthorization, setting.Value{Text: role.Name, Number: int64(role.OID)}, setting.AsDefault)
 	s.settings.Put(setting.MaxConnections, number(s.server.options.MaxConnections), setting.AsDefault)
+	if s.server.db.Shared() {
+		s.settings.Put(setting.Engine, setting.Value{Text: "foundationdb"}, setting.AsDefault)
+	}
 	s.settings.Put(setting.SSL, setting.BoolValue(startup.TLS), setting.AsDefault)
 	if tcp, ok := startup.LocalAddr.(*net.TCPAddr); ok {
 		s.settings.Put(setting.Port, number(tcp.Port), setting.AsDefault)

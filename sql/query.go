@@ -25,6 +25,13 @@ func (s *session) Query(text string) (err error) {
 	defer s.account(s.env.StatementStart)
 	delete(s.prepared, "")
 	s.ClosePortal("")
+	if a, ok := s.startAttempt(); ok {
+		return s.retry(a, s.runQuery(text), func() error { return s.runQuery(text) })
+	}
+	return s.runQuery(text)
+}
+
+func (s *session) runQuery(text string) error {
 	if s.recall(&s.simple, text, tree.Inputs{}) {
 		return s.runSimple(&s.simple, true)
 	}
@@ -42,7 +49,7 @@ func (s *session) Query(text string) (err error) {
 			s.remember(st)
 		} else {
 			s.begin()
-			s.txn.implicit = true
+			s.txn.implicit, s.stale = true, s.stale || i > 0 && s.server.db.Shared()
 			s.startClock("")
 		}
 		if err := s.runSimple(st, i == len(statements)-1); err != nil {

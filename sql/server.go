@@ -56,7 +56,8 @@ type Server struct {
 	sessions map[int32]*session
 }
 
-// Open returns the server of db, which it sets up if that is empty.
+// Open returns the server of db, which it sets up if that is empty. If db
+// is shared, each of its processes may open one.
 func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 	o.MaxConnections, o.Logger = cmp.Or(o.MaxConnections, DefaultMaxConnections), cmp.Or(o.Logger, slog.Default())
 	rows := rowstore.New(db)
@@ -69,7 +70,11 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 	srv.catchUps.ctx, srv.catchUps.stop = context.WithCancel(context.Background())
 	srv.unwatchHeap = heap.Watch(srv.relieve)
 	srv.lastXID.Store(uint64(srv.started.UnixMicro())) // so that they grow across restarts too
-	if o.Password != "" {
+	if db.Shared() {
+		db.Listen(srv.hear)
+		err = catalogs.LoadCluster()
+	}
+	if err == nil && o.Password != "" {
 		err = srv.setPassword(ctx, o.Password)
 	}
 	return srv, err
@@ -82,6 +87,7 @@ func (srv *Server) Close() error {
 	srv.catchUps.workers.Wait()
 
 	srv.stats.Close()
+	defer srv.catalogs.Close()
 	return srv.rows.Close()
 }
 

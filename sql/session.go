@@ -77,6 +77,10 @@ type session struct {
 	source string
 	// timed says that env.StatementStart is that of the statement in progress.
 	timed bool
+	// stale says that the statement has yet to hear from the other servers of a shared store.
+	stale bool
+	// effects counts what the session has done that no rollback takes back.
+	effects uint64
 	// depth counts the statements that are being started, one inside another.
 	depth int
 
@@ -121,20 +125,41 @@ func (srv *Server) newSession(conn *pgwire.Conn, role, database catalog.OID) (*s
 // enter starts the work on a message. leave must have been deferred.
 func (s *session) enter(source string) error {
 	if s.source = source; !s.timed {
-		s.env.StatementStart, s.timed = time.Now(), true
+		s.env.StatementStart, s.timed, s.stale = time.Now(), true, s.server.db.Shared()
 	}
 	fresh := s.txn.kv == nil && !s.txn.block
 	s.begin()
-	s.startClock(source)
-	if fresh && s.schema.Follows() {
-		return s.keepUp()
+	if s.startClock(source); !fresh {
+		return nil
 	}
-	return nil
+	return s.followLeader()
+}
+
+// followLeader comes before a transaction of the client.
+func (s *session) followLeader() error {
+	if !s.schema.Follows() {
+		return nil
+	}
+	if err := s.refresh(); err != nil {
+		return err
+	}
+	return s.keepUp()
+}
+
+// startStatement lets the work on a message go on in a new transaction.
+func (s *session) startStatement() error {
+	s.begin()
+	s.stale = true
+	if err := s.refresh(); err != nil {
+		return err
+	}
+	return s.followLeader()
 }
 
 // startClock gives a statement its time, and its allowance of reads.
 func (s *session) startClock(source string) {
 	s.activity.start(source, s.env, s.milliseconds(setting.StatementTimeout))
+	s.store.ReadInSteps(s.inSteps())
 	s.store.LimitReads(kv.ReadLimit{Keys: s.settings.Get(setting.MaxRowsRead).Number, Bytes: s.settings.Get(setting.MaxBytesRead).Number << 10})
 }
 

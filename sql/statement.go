@@ -98,6 +98,9 @@ func (st *statement) nested(node *pg.Node) *statement {
 
 // compile returns a plan of st for the present view. It takes no lock.
 func (s *session) compile(st *statement) (*compiled, error) {
+	if err := s.refresh(); err != nil {
+		return nil, err
+	}
 	if err := s.fixIsolation(); err != nil {
 		return nil, err
 	}
@@ -193,7 +196,9 @@ func (s *session) inputs(params []types.Value) (run.Inputs, error) {
 	err := s.fixIsolation()
 	snapshot := s.past.snapshot
 	if err == nil && s.past.catalog == nil {
-		snapshot, err = s.txn.kv.Snapshot()
+		if snapshot, err = s.txn.kv.Snapshot(); err == nil {
+			err = snapshot.Hear()
+		}
 	}
 	in := run.Inputs{
 		Session: s, Routines: s.routines, Env: s.env, Catalog: s.Resolver().Catalog, Store: s.rows, Snapshot: snapshot,
@@ -235,11 +240,17 @@ func (s *session) acquire(st *statement) (*compiled, error) {
 		if now.view == c.view && !c.denied {
 			return c, c.Needs.CheckPolicies(s.env)
 		}
-		replaced := func(lock tree.TableLock) bool { return now.resolver.Relation(lock.Relation.OID) != lock.Relation }
-		if now.view == c.view || !slices.ContainsFunc(c.Needs.Locks, replaced) {
+		if !c.replacedIn(now) {
 			return c, cmp.Or(c.Needs.CheckPolicies(s.env), c.Needs.Check(now.resolver))
 		}
 	}
+}
+
+// replacedIn reports whether a table that the plan locks has another definition in a scope.
+func (c *compiled) replacedIn(now *scope) bool {
+	return now.view != c.view && slices.ContainsFunc(c.Needs.Locks, func(lock tree.TableLock) bool {
+		return now.resolver.Relation(lock.Relation.OID) != lock.Relation
+	})
 }
 
 // checkWrites refuses a plan that a read-only transaction may not run.

@@ -20,6 +20,8 @@ type transaction struct {
 	queried bool
 	// executed says that a statement of the extended protocol has completed in it.
 	executed bool
+	// execution is the first of those, if it can be repeated.
+	execution *execution
 	// xid is zero until someone asks for it.
 	xid uint64
 
@@ -110,6 +112,7 @@ func (s *session) commit() error {
 	for _, p := range s.portals {
 		p.held = true
 	}
+	s.effects++
 	s.settings.Commit()
 	s.endTransaction()
 	return nil
@@ -125,6 +128,9 @@ func (s *session) beforeCommit() error {
 		return err
 	}
 	if err := s.applyOnCommit(); err != nil {
+		return err
+	}
+	if err := s.announceNotifications(); err != nil {
 		return err
 	}
 	return s.checkSize()

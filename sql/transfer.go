@@ -51,6 +51,11 @@ func (s *session) exportDatabase() error {
 	if s.past.active() {
 		return pgerror.Unsupported("an export under sqld.as_of")
 	}
+	if s.server.db.Shared() {
+		if err := s.freezeTables(); err != nil {
+			return err
+		}
+	}
 	snapshot, err := s.txn.kv.Latest()
 	if err != nil {
 		return err
@@ -93,8 +98,11 @@ func (s *session) importDatabase(name, leader string) error {
 		return err
 	}
 	database := s.schema.Catalog().DatabaseNamed(create.Node.GetCreatedbStmt().Dbname)
-	in := transfer.Import{Context: s.Context(), Txn: s.txn.kv, Schema: s.schema, Database: database}
-	return in.Run(s.conn.CopyIn(pgwire.Binary, 0))
+	in := transfer.Import{Context: s.Context(), DB: s.server.db, Txn: s.txn.kv, Schema: s.schema, Database: database}
+	if err = in.Run(s.conn.CopyIn(pgwire.Binary, 0)); err == nil {
+		err = s.commit()
+	}
+	return in.Discard(err)
 }
 
 func init() { fn.Volatile("backup() setof bytea", fn.Set(backUp)).Schema = catalog.SqldSchema }
@@ -104,6 +112,9 @@ func backUp(env *types.Env, _ []types.Value) (fn.Rows, error) {
 	s := env.Session.(*session)
 	if !s.Superuser() {
 		return nil, pgerror.New(pgerror.InsufficientPrivilege, "must be superuser to take a backup")
+	}
+	if s.server.db.Shared() {
+		return nil, pgerror.Unsupported("a backup on FoundationDB").WithHint("Use fdbbackup for the cluster, or sqld export for a database.")
 	}
 	if s.txn.kv.HasWrites() || s.past.active() {
 		return nil, pgerror.New(pgerror.ActiveSQLTransaction, "a backup cannot be taken after the transaction has written, or under sqld.as_of")

@@ -9,6 +9,7 @@ import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/pgwire"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -65,6 +66,9 @@ func sessionView(oid catalog.OID, name string, records func(*session) []record, 
 func (s *session) lockRecords() (records []record) {
 	for _, lock := range s.server.db.Locks() {
 		o := lock.Object
+		if store.IsPresence(o) {
+			continue
+		}
 		rec := record{
 			"database": integer(o.Database), "pid": integer(lock.Session), "mode": types.NewText(lock.Mode.String()),
 			"granted": types.NewBool(lock.Granted), "fastpath": types.NewBool(false), "waitstart": timestamp(lock.Since),

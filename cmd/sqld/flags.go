@@ -15,12 +15,13 @@ import (
 const (
 	passwordVariable = "SQLD_PASSWORD"
 	defaultData      = "data"
-	minHeapSize = 64 << 20
+	minHeapSize      = 64 << 20
 )
 
 // config is what the command line and the environment ask for.
 type config struct {
 	data, listen       string
+	fdb                fdbConfig
 	history            time.Duration
 	heapSize           size
 	cacheSize          size
@@ -38,6 +39,7 @@ func declareServe(flags *flag.FlagSet) func(context.Context, invocation) error {
 	var c config
 	flags.StringVar(&c.data, "data", defaultData, "The `folder` of the databases. An empty or missing one is set up.")
 	flags.BoolVar(&c.memory, "memory", false, "Keep everything in memory, and lose it on exit. For tests.")
+	c.fdb.declare(flags)
 	flags.StringVar(&c.listen, "listen", "127.0.0.1:5432", "The `host:port` to listen on.")
 	flags.DurationVar(&c.history, "history", 4*time.Hour, "How long old versions stay readable, for sqld.as_of and sqld.undrop; 0 for not at all.")
 	flags.Var(&c.cacheSize, "cache-size", "The `size` of the block cache, such as 512MB. Default: a quarter of the memory.")
@@ -65,6 +67,10 @@ func (c *config) validate() (err error) {
 		err = errors.New("--data needs a folder")
 	case c.memory && c.data != defaultData:
 		err = errors.New("--memory and --data exclude each other")
+	case c.fdb.clusterFile != "" && (c.memory || c.data != defaultData):
+		err = errors.New("--fdb excludes --data and --memory")
+	case c.fdb.clusterFile == "" && c.fdb != fdbConfig{store: defaultStore}:
+		err = errors.New("--fdb-store and --fdb-library need --fdb")
 	case c.history < 0:
 		err = errors.New("--history cannot be negative")
 	case c.slowQuery < 0 || c.slowQuery.Milliseconds() > math.MaxInt32:

@@ -54,14 +54,16 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 	defer paceCollector(heapSize)()
 	server.MaxMessageSize = int(min(pgwire.DefaultMaxMessageSize, heapSize/8))
 
-	db, err := openStore(c, logger)
+	ctx, giveUp := context.WithCancelCause(ctx)
+	defer giveUp(nil)
+	db, err := openStore(c, logger, giveUp)
 	if err != nil {
-		return openError(c.data, err)
+		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
 	cluster, err := sql.Open(ctx, db, options)
 	if err != nil {
-		return fmt.Errorf("cannot read the databases in %s: %w", c.data, err)
+		return fmt.Errorf("cannot read the databases in %s: %w", c.place(), err)
 	}
 	defer func() { err = errors.Join(err, cluster.Close()) }()
 
@@ -73,20 +75,33 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 	defer context.AfterFunc(ctx, func() { _ = listener.Close() })()
 	err = server.Serve(listener)
 	_ = server.Close() // its only error is about the listener, which is closed already
+	if cause := context.Cause(ctx); errors.Is(cause, kv.ErrExpelled) {
+		return cause
+	}
 	return err
 }
 
-func openStore(c config, logger *slog.Logger) (*kv.DB, error) {
+func openStore(c config, logger *slog.Logger, giveUp func(error)) (*kv.DB, error) {
+	if c.fdb.clusterFile != "" {
+		return c.fdb.open(logger, giveUp)
+	}
 	options := pebblekv.Options{History: c.history, CacheSize: int64(c.cacheSize), Logger: logger}
 	if c.memory {
 		return pebblekv.OpenMemory(options)
 	}
-	return pebblekv.Open(c.data, options)
+	db, err := pebblekv.Open(c.data, options)
+	if err != nil {
+		return nil, openError(c.data, err)
+	}
+	return db, nil
 }
 
 func (c *config) place() string {
-	if c.memory {
+	switch {
+	case c.memory:
 		return "memory alone"
+	case c.fdb.clusterFile != "":
+		return "the FoundationDB cluster of " + c.fdb.clusterFile
 	}
 	return c.data
 }

@@ -5,17 +5,13 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sqld/sqld/kv/pebblekv"
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/recordlayer/keyspace"
 )
 
 func TestStoresAreShortStableAndApart(t *testing.T) {
-	db, err := pebblekv.OpenMemory(pebblekv.Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer db.Close()
+	db := teststore.Open(t)
 	prefixes := func(reverse bool) [][]byte {
 		root := keyspace.Root(db, nil)
 		app := root.Dir("an application with a long name")

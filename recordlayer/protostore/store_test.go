@@ -11,8 +11,8 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/kv/pebblekv"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/recordlayer/expr"
@@ -55,8 +55,7 @@ type fixture struct {
 }
 
 func newFixture(t *testing.T, indexes ...protostore.Index) *fixture {
-	db := must(pebblekv.OpenMemory(pebblekv.Options{}))
-	t.Cleanup(func() { db.Close() })
+	db := teststore.Open(t)
 	return &fixture{t, db, protostore.Config{Prefix: tuple.AppendInt(nil, 1), Metadata: must(protostore.NewMetadata(schema(messages, indexes...)))}}
 }
 

@@ -12,8 +12,8 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/kv/pebblekv"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/recordlayer/expr"
@@ -99,8 +99,7 @@ func (g generator) filter(types []string, depth int) expr.Filter {
 
 // open returns a reader of a store with some records, the last of them uncommitted.
 func open(t testing.TB, g generator) *protostore.Reader {
-	db := must(pebblekv.OpenMemory(pebblekv.Options{}))
-	t.Cleanup(func() { db.Close() })
+	db := teststore.Open(t)
 	var s *protostore.Store
 	for _, count := range []int{60, 15} {
 		txn := db.Begin(kv.ReadCommitted)

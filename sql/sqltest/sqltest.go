@@ -30,7 +30,7 @@ type Server struct {
 	URL string
 
 	address string
-	db      *kv.DB
+	own     *kv.DB // nil if the store is the caller's
 	cluster *sql.Server
 	wire    *pgwire.Server
 	served  chan error
@@ -41,6 +41,18 @@ type Server struct {
 func Start(t testing.TB) *Server {
 	t.Helper()
 	s, err := NewServer(sql.Options{})
+	return closeWith(t, s, err)
+}
+
+// StartOn is Start on a store of the caller's, such as one in FoundationDB, which it leaves open.
+func StartOn(t testing.TB, db *kv.DB) *Server {
+	t.Helper()
+	s, err := serve(db, sql.Options{})
+	return closeWith(t, s, err)
+}
+
+func closeWith(t testing.TB, s *Server, err error) *Server {
+	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,17 +65,27 @@ func Start(t testing.TB) *Server {
 }
 
 // NewServer returns a server with no data and an hour of history, which must be closed.
-func NewServer(o sql.Options) (_ *Server, err error) {
-	s := &Server{served: make(chan error, 1)}
-	if s.db, err = pebblekv.OpenMemory(pebblekv.Options{History: time.Hour, CacheSize: 32 << 20}); err != nil {
+func NewServer(o sql.Options) (*Server, error) {
+	db, err := pebblekv.OpenMemory(pebblekv.Options{History: time.Hour, CacheSize: 32 << 20})
+	if err != nil {
 		return nil, err
 	}
-	if s.cluster, err = sql.Open(context.Background(), s.db, o); err != nil {
-		return nil, errors.Join(err, s.db.Close())
+	s, err := serve(db, o)
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	s.own = db
+	return s, nil
+}
+
+func serve(db *kv.DB, o sql.Options) (_ *Server, err error) {
+	s := &Server{served: make(chan error, 1)}
+	if s.cluster, err = sql.Open(context.Background(), db, o); err != nil {
+		return nil, err
 	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
-		return nil, errors.Join(err, s.cluster.Close(), s.db.Close())
+		return nil, errors.Join(err, s.cluster.Close())
 	}
 	s.address, s.wire = listener.Addr().String(), &pgwire.Server{Handler: s.cluster, Logger: o.Logger}
 	s.URL = s.urlOf("postgres")
@@ -100,7 +122,11 @@ func (s *Server) exec(statement string) error {
 	return errors.Join(conn.Exec(ctx, statement).Close(), conn.Close(ctx))
 }
 
-// Close disconnects the clients and discards the data.
+// Close disconnects the clients and discards the data of NewServer and Start.
 func (s *Server) Close() error {
-	return errors.Join(s.wire.Close(), <-s.served, s.cluster.Close(), s.db.Close())
+	err := errors.Join(s.wire.Close(), <-s.served, s.cluster.Close())
+	if s.own != nil {
+		err = errors.Join(err, s.own.Close())
+	}
+	return err
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/planner"
 	"github.com/sqld/sqld/sql/sqltest"
 )
@@ -63,7 +64,7 @@ func without(rules ...string) string {
 func TestSameRows(t *testing.T) {
 	random := rand.New(rand.NewPCG(*seed, 0))
 	setup := "DROP SCHEMA IF EXISTS equivalence CASCADE; CREATE SCHEMA equivalence;" + schema + inserts(random)
-	server := sqltest.Start(t)
+	server := sqltest.StartOn(t, teststore.Open(t))
 	rules := planner.RuleNames()
 	plain := connect(t, "rules off", server.URL, "SET plan_cache_mode = force_custom_plan;"+without(rules...))
 	plain.rows(t, setup+ownIndexes)

@@ -5,11 +5,12 @@ import (
 	"runtime"
 	"testing"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
 func TestWritersOfOneGroupDoNotConflict(t *testing.T) {
-	url := sqltest.Start(t).URL
+	url := sqltest.StartOn(t, teststore.Open(t)).URL
 	s := connect(t, url)
 	s.rows("CREATE TABLE vote (id int PRIMARY KEY, choice text); CREATE INDEX tally ON vote USING count (choice); CREATE INDEX ON vote USING rank (id)")
 	for round, level := range []string{"READ COMMITTED", "REPEATABLE READ", "SERIALIZABLE"} {
@@ -28,7 +29,7 @@ func TestWritersOfOneGroupDoNotConflict(t *testing.T) {
 }
 
 func TestInterruptedBuildResumes(t *testing.T) {
-	url := sqltest.Start(t).URL
+	url := sqltest.StartOn(t, teststore.Open(t)).URL
 	s, builder, holder := connect(t, url), connect(t, url), connect(t, url)
 	s.rows("CREATE TABLE sale (id int PRIMARY KEY, n int); INSERT INTO sale SELECT i, i FROM generate_series(1, 3000) AS i")
 	holder.rows("BEGIN; SELECT FROM sale WHERE id = 2500 FOR UPDATE")
@@ -58,7 +59,7 @@ func TestInterruptedBuildResumes(t *testing.T) {
 }
 
 func TestFailedUniqueBuildIsNotTrusted(t *testing.T) {
-	s := connect(t, sqltest.Start(t).URL)
+	s := connect(t, sqltest.StartOn(t, teststore.Open(t)).URL)
 	s.rows("CREATE TABLE twice (n int); INSERT INTO twice VALUES (1), (1)")
 	s.refuse("CREATE UNIQUE INDEX CONCURRENTLY once ON twice (n)", "23505")
 	s.expect("SELECT count(*) FROM (VALUES (1)) AS v(n) LEFT JOIN twice USING (n)", "2")

@@ -5,11 +5,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
 func TestIndexServesADateThatIsCast(t *testing.T) {
-	s := connect(t, sqltest.Start(t).URL)
+	s := connect(t, sqltest.StartOn(t, teststore.Open(t)).URL)
 	s.rows(`SET TimeZone = 'America/Sao_Paulo'; CREATE TABLE event (at timestamp PRIMARY KEY, day date); CREATE INDEX ON event (day);
 		INSERT INTO event SELECT at, at FROM generate_series(timestamp '2017-10-01', '2018-03-01', '30 minutes') AS at; ANALYZE event`)
 	// Clocks there skipped the first hour of 2017-10-15, and repeated the last of 2018-02-17.

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
@@ -56,7 +57,7 @@ func (d dice) documentStatement() string {
 }
 
 func TestKeyPerFieldChangesNoAnswer(t *testing.T) {
-	s, d := connect(t, sqltest.Start(t).URL), newDice(0)
+	s, d := connect(t, sqltest.StartOn(t, teststore.Open(t)).URL), newDice(0)
 	s.rows("CREATE TABLE plain (id int PRIMARY KEY, n int, doc jsonb); CREATE TABLE spread (LIKE plain INCLUDING ALL) WITH (key_per_field = doc)")
 	for range 1500 {
 		statement := d.documentStatement()

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
@@ -158,7 +159,7 @@ func (r *replica) pull(s session, limit string) {
 }
 
 func TestIndexesAnswerAsTheTableDoes(t *testing.T) {
-	url, d := sqltest.Start(t).URL, newDice(0)
+	url, d := sqltest.StartOn(t, teststore.Open(t)).URL, newDice(0)
 	s := connect(t, url)
 	s.rows(items)
 	for range 2 * maxID {
@@ -220,7 +221,7 @@ func TestIndexesAnswerAsTheTableDoes(t *testing.T) {
 }
 
 func TestIndexScanResumesAfterEachEntry(t *testing.T) {
-	s, d := connect(t, sqltest.Start(t).URL), newDice(0)
+	s, d := connect(t, sqltest.StartOn(t, teststore.Open(t)).URL), newDice(0)
 	s.rows(items)
 	definitions := []string{"btree (grade) INCLUDE (n)", "version (zone)", "max_ever (zone) INCLUDE (amount)", "count_updates (grade) INCLUDE (n)"}
 	for _, c := range cases {

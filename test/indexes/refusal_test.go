@@ -3,11 +3,12 @@ package indexes
 import (
 	"testing"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
 func TestRefusals(t *testing.T) {
-	s := connect(t, sqltest.Start(t).URL)
+	s := connect(t, sqltest.StartOn(t, teststore.Open(t)).URL)
 	s.rows(`CREATE TABLE t (id int PRIMARY KEY, n int, f float8, j json); CREATE ROLE stranger;
 		CREATE INDEX total ON t USING sum (id) INCLUDE (n); CREATE INDEX ranked ON t USING rank (n); CREATE INDEX feed ON t USING version (n)`)
 	for sql, code := range map[string]string{
@@ -37,7 +38,7 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestVersionsThatWouldMissADeleteAreRefused(t *testing.T) {
-	s := connect(t, sqltest.Start(t).URL)
+	s := connect(t, sqltest.StartOn(t, teststore.Open(t)).URL)
 	s.rows("CREATE TABLE note (id int PRIMARY KEY, zone text); CREATE INDEX feed ON note USING version (zone)")
 	s.rows("INSERT INTO note VALUES (1, 'home'), (2, 'work')")
 	after := " after => '" + s.rows("SELECT max(version) FROM sqld.changes('feed')")[0] + "')"
@@ -53,7 +54,7 @@ func TestVersionsThatWouldMissADeleteAreRefused(t *testing.T) {
 }
 
 func TestForeignKeysPassOverOtherShapes(t *testing.T) {
-	s := connect(t, sqltest.Start(t).URL)
+	s := connect(t, sqltest.StartOn(t, teststore.Open(t)).URL)
 	s.rows(`CREATE TABLE parent (id int PRIMARY KEY); CREATE TABLE child (parent int REFERENCES parent ON DELETE CASCADE);
 		CREATE INDEX ON child USING count (parent); INSERT INTO parent VALUES (1), (2); INSERT INTO child VALUES (1), (1), (2);
 		DELETE FROM parent WHERE id = 1`)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
@@ -85,7 +86,7 @@ func TestManual(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, checked := connect(t, sqltest.Start(t).URL), 0
+	s, checked := connect(t, sqltest.StartOn(t, teststore.Open(t)).URL), 0
 	var rows []string
 	for _, block := range regexp.MustCompile("(?s)```(sql|text)\n(.*?)\n```").FindAllStringSubmatch(string(page), -1) {
 		if block[1] == "sql" {

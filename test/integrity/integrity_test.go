@@ -11,6 +11,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
@@ -51,7 +52,7 @@ var invariants = []string{
 func TestConcurrentWritesKeepInvariants(t *testing.T) {
 	for _, level := range []string{"read committed", "repeatable read", "serializable"} {
 		t.Run(level, func(t *testing.T) {
-			url, clients := sqltest.Start(t).URL, make([]*pgx.Conn, 4)
+			url, clients := sqltest.StartOn(t, teststore.Open(t)).URL, make([]*pgx.Conn, 4)
 			for i := range clients {
 				conn, err := pgx.Connect(t.Context(), url)
 				if err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
@@ -53,7 +54,7 @@ func connect(t *testing.T, server *sqltest.Server, adjust func(*pgx.ConnConfig))
 // start returns a new server, and a connection that has run the given statements.
 func start(t *testing.T, setup string) (*sqltest.Server, *pgx.Conn) {
 	t.Helper()
-	server := sqltest.Start(t)
+	server := sqltest.StartOn(t, teststore.Open(t))
 	conn := connect(t, server, nil)
 	run(t, conn, setup)
 	return server, conn

@@ -26,4 +26,5 @@
 //
 // The conditions skipif and onlyif know the engine as "postgresql". A record
 // under "onlyif sqld" is for what PostgreSQL lacks, and is never rewritten from it.
+// sqld also goes by the name of its engine, "embedded" or "foundationdb".
 package sqllogic

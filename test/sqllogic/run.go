@@ -66,8 +66,8 @@ func (r *runner) engineNames(ctx context.Context) ([]string, error) {
 		return nil, err
 	}
 	// Only sqld has this setting: its version is that of PostgreSQL.
-	if c.conn.Exec(ctx, "SHOW sqld.batch_size").Close() == nil {
-		return []string{"postgresql", "sqld"}, nil
+	if results, err := c.conn.Exec(ctx, "SHOW sqld.engine").ReadAll(); err == nil {
+		return []string{"postgresql", "sqld", string(results[0].Rows[0][0])}, nil
 	}
 	return []string{"postgresql"}, nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
@@ -64,7 +65,7 @@ func readScript(t *testing.T, path string) string {
 func freshDatabase(t *testing.T) *pgconn.Config {
 	server := *url
 	if server == "" {
-		server = sqltest.Start(t).URL
+		server = sqltest.StartOn(t, teststore.Open(t)).URL
 	}
 	config, err := pgconn.ParseConfig(server)
 	check(t, err)

@@ -1,4 +1,4 @@
-// Package notify carries NOTIFY to LISTEN, among the sessions of one server.
+// Package notify carries NOTIFY to LISTEN, among the sessions of a server.
 //
 // A Listener collects what its session's transaction asks for. Commit applies
 // that, and queues the notifications for every listener of their channels in the
@@ -110,7 +110,7 @@ func (l *Listener) Mark() int { return len(l.requests) }
 // RollbackTo forgets what was asked for after a mark.
 func (l *Listener) RollbackTo(mark int) { l.requests = l.requests[:mark] }
 
-// Commit does what was asked for. Of equal notifications it sends the first.
+// Commit does what was asked for.
 func (l *Listener) Commit() {
 	if len(l.requests) == 0 {
 		return
@@ -125,21 +125,35 @@ func (l *Listener) Commit() {
 			l.unsubscribe(r.Channel)
 		}
 	}
-	sent := map[Notification]bool{}
-	for _, r := range l.requests {
-		if r.verb == send && !sent[r.Notification] {
-			sent[r.Notification] = true
-			l.broadcast(r.Notification)
-		}
+	for _, n := range l.Outgoing() {
+		l.hub.broadcast(l.database, n, l)
 	}
 	l.requests = nil
 }
 
-func (l *Listener) broadcast(n Notification) {
-	for _, to := range l.hub.listeners[channel{l.database, n.Channel}] {
+// Outgoing returns the notifications that Commit would send: of equal ones, the first.
+func (l *Listener) Outgoing() (list []Notification) {
+	sent := map[Notification]bool{}
+	for _, r := range l.requests {
+		if r.verb == send && !sent[r.Notification] {
+			sent[r.Notification], list = true, append(list, r.Notification)
+		}
+	}
+	return list
+}
+
+// Deliver queues a notification that was sent through another server.
+func (h *Hub) Deliver(database uint32, n Notification) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.broadcast(database, n, nil)
+}
+
+func (h *Hub) broadcast(database uint32, n Notification, sender *Listener) {
+	for _, to := range h.listeners[channel{database, n.Channel}] {
 		to.queue = append(to.queue, n)
-		l.hub.queued.Add(n.size())
-		if !to.waiting.Swap(true) && to != l {
+		h.queued.Add(n.size())
+		if !to.waiting.Swap(true) && to != sender {
 			to.wake()
 		}
 	}

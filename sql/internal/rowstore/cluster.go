@@ -21,12 +21,13 @@ type Cluster struct {
 
 // Store holds the rows and the sequences of one database. It is safe for concurrent use.
 type Store struct {
-	db      *kv.DB
-	records recordlayer.Store
-	rowKeys rowKeys
-	users   int          // guarded by the Cluster
-	atMost  atomic.Int64 // a bound on the size, or zero before it is measured
-	weight  atomic.Int64 // the keys that Weigh found, and the rows gained since
+	db       *kv.DB
+	database catalog.OID
+	records  recordlayer.Store
+	rowKeys  rowKeys
+	users    int          // guarded by the Cluster
+	atMost   atomic.Int64 // a bound on the size, or zero before it is measured
+	weight   atomic.Int64 // the keys that Weigh found, and the rows gained since
 
 	mu        sync.RWMutex
 	verified  bool
@@ -47,7 +48,7 @@ func (c *Cluster) store(database catalog.OID, use bool) *Store {
 	defer c.mu.Unlock()
 	s := c.stores[database]
 	if s == nil {
-		s = &Store{db: c.db, records: RecordsOf(database), sequences: map[catalog.StorageID]*sequence{}}
+		s = &Store{db: c.db, database: database, records: RecordsOf(database), sequences: map[catalog.StorageID]*sequence{}}
 	}
 	if use {
 		s.users++
@@ -99,7 +100,7 @@ func (c *Cluster) Copy(ctx context.Context, snap kv.Snapshot, from, to catalog.O
 	if err := source.records.Copy(ctx, snap, txn, target.records); err != nil {
 		return err
 	}
-	return source.saveSequences(txn, target)
+	return source.saveSequences(snap, target)
 }
 
 // Close saves the exact values of the sequences, which otherwise skip a few at
@@ -108,8 +109,12 @@ func (c *Cluster) Close() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return commitAside(c.db, func(txn *kv.Txn) error {
+		snap, err := txn.Snapshot()
+		if err != nil {
+			return err
+		}
 		for _, s := range c.stores {
-			if err := s.saveSequences(txn, s); err != nil {
+			if err := s.saveSequences(snap, s); err != nil {
 				return err
 			}
 		}
@@ -138,12 +143,8 @@ func (s *Store) Size(ctx context.Context, snap kv.Snapshot, id catalog.StorageID
 }
 
 // commitAside makes writes durable whatever becomes of the caller's transaction.
+// write runs again if another server has changed what it read.
 func commitAside(db *kv.DB, write func(*kv.Txn) error) error {
-	txn := db.Begin(kv.ReadCommitted)
-	defer txn.Rollback()
-	if err := write(txn); err != nil {
-		return err
-	}
-	_, err := txn.Commit()
+	_, err := db.Transact(context.Background(), write)
 	return err
 }

@@ -1,6 +1,7 @@
 package rowstore
 
 import (
+	"cmp"
 	"sync"
 	"time"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/news"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
@@ -36,6 +38,8 @@ type sequence struct {
 	mu     sync.Mutex
 	loaded bool
 	state  SequenceState
+	// stored is the reserved cell as this server last saw it.
+	stored SequenceState
 	// reserved is how many more steps of the given size the disk covers.
 	reserved   uint64
 	increment  int64
@@ -54,14 +58,20 @@ func InitSequence(txn *kv.Txn, records recordlayer.Store, id catalog.StorageID, 
 	return records.Cell(id, initialCell).Set(txn, state.encode())
 }
 
-// Sequence returns the present state of a sequence.
+// Sequence returns the present state of a sequence. If another server has
+// reserved values since this one, that is the last of those.
 func (s *Store) Sequence(txn *kv.Txn, r *catalog.Relation) (SequenceState, error) {
 	q, err := s.lockSequence(txn, r)
 	if err != nil {
 		return SequenceState{}, err
 	}
 	defer q.mu.Unlock()
-	return q.state, nil
+	snap, err := txn.Latest()
+	if err != nil {
+		return SequenceState{}, err
+	}
+	state, _, err := s.frontier(snap, r.Storage, q)
+	return state, err
 }
 
 // SetSequence moves a sequence, whatever becomes of txn.
@@ -75,11 +85,24 @@ func (s *Store) SetSequence(txn *kv.Txn, r *catalog.Relation, state SequenceStat
 		return err
 	}
 	defer q.mu.Unlock()
-	if err := s.reserve(r, state); err != nil {
-		return err
+	err = s.reserve(r, q, func(SequenceState) (SequenceState, error) { return state, nil }, news.Item{Database: s.database, Sequence: r.Storage})
+	if err == nil {
+		q.state, q.reserved = state, 0
 	}
-	q.state, q.reserved = state, 0
-	return nil
+	return err
+}
+
+// ForgetSequence gives up the values reserved of a sequence that another server has set.
+func (c *Cluster) ForgetSequence(database catalog.OID, id catalog.StorageID) {
+	s := c.store(database, false)
+	s.mu.RLock()
+	q := s.sequences[id]
+	s.mu.RUnlock()
+	if q != nil {
+		q.mu.Lock()
+		defer q.mu.Unlock()
+		q.loaded, q.reserved = false, 0
+	}
 }
 
 // NextValue advances a sequence, whatever becomes of txn.
@@ -90,31 +113,40 @@ func (s *Store) NextValue(txn *kv.Txn, r *catalog.Relation) (int64, error) {
 	}
 	defer q.mu.Unlock()
 	o := r.Sequence
-	next := q.state.Last
-	switch {
-	case !q.state.Called:
-	case stepsLeft(o, next) > 0:
-		next += o.Increment
+	if q.reserved > 0 && q.increment == o.Increment && stepsLeft(o, q.state.Last) > 0 {
+		q.reserved--
+		q.state.Last += o.Increment
+		return q.state.Last, nil
+	}
+	var next int64
+	var steps uint64
+	err = s.reserve(r, q, func(from SequenceState) (_ SequenceState, err error) {
+		next, err = successor(r, from)
+		steps = q.nextBlock(stepsLeft(o, next))
+		return SequenceState{next + int64(steps)*o.Increment, true}, err
+	})
+	if err != nil {
+		return 0, err
+	}
+	q.state, q.reserved, q.increment = SequenceState{next, true}, steps, o.Increment
+	return next, nil
+}
+
+func successor(r *catalog.Relation, from SequenceState) (int64, error) {
+	switch o := r.Sequence; {
+	case !from.Called:
+		return from.Last, nil
+	case stepsLeft(o, from.Last) > 0:
+		return from.Last + o.Increment, nil
 	case !o.Cycle && o.Increment > 0:
 		return 0, errExhausted(r, "maximum", o.Max)
 	case !o.Cycle:
 		return 0, errExhausted(r, "minimum", o.Min)
 	case o.Increment > 0:
-		next, q.reserved = o.Min, 0
+		return o.Min, nil
 	default:
-		next, q.reserved = o.Max, 0
+		return o.Max, nil
 	}
-	if q.reserved > 0 && q.increment == o.Increment {
-		q.reserved--
-	} else {
-		steps := q.nextBlock(stepsLeft(o, next))
-		if err := s.reserve(r, SequenceState{next + int64(steps)*o.Increment, true}); err != nil {
-			return 0, err
-		}
-		q.reserved, q.increment = steps, o.Increment
-	}
-	q.state = SequenceState{next, true}
-	return next, nil
 }
 
 func errExhausted(r *catalog.Relation, end string, value int64) error {
@@ -143,13 +175,42 @@ func (q *sequence) nextBlock(left uint64) uint64 {
 	return min(q.block, left)
 }
 
-func (s *Store) reserve(r *catalog.Relation, upTo SequenceState) error {
-	if r.Persistence == catalog.Temporary {
-		return nil
+// frontier returns the state from which new values may be reserved, and whether that is this server's own.
+func (s *Store) frontier(snap kv.Snapshot, id catalog.StorageID, q *sequence) (_ SequenceState, own bool, _ error) {
+	if !s.db.Shared() {
+		return q.state, true, nil
 	}
-	return commitAside(s.db, func(txn *kv.Txn) error {
-		return s.records.Cell(r.Storage, reservedCell).Set(txn, upTo.encode())
+	stored, ok, err := s.storedSequence(snap, id, reservedCell)
+	if !ok || stored == q.stored {
+		return q.state, true, err
+	}
+	return stored, false, nil
+}
+
+// reserve commits the state that upTo makes of the frontier.
+func (s *Store) reserve(r *catalog.Relation, q *sequence, upTo func(SequenceState) (SequenceState, error), items ...news.Item) error {
+	if r.Persistence == catalog.Temporary {
+		_, err := upTo(q.state)
+		return err
+	}
+	var state SequenceState
+	err := commitAside(s.db, func(txn *kv.Txn) error {
+		snap, err := txn.Snapshot()
+		if err == nil {
+			state, _, err = s.frontier(snap, r.Storage, q)
+		}
+		if err == nil {
+			state, err = upTo(state)
+		}
+		if err != nil {
+			return err
+		}
+		return cmp.Or(s.records.Cell(r.Storage, reservedCell).Set(txn, state.encode()), news.Send(txn, items...))
 	})
+	if err == nil {
+		q.stored = state
+	}
+	return err
 }
 
 // lockSequence returns the sequence of r, loaded and with its mutex held.
@@ -172,7 +233,7 @@ func (s *Store) lockSequence(txn *kv.Txn, r *catalog.Relation) (*sequence, error
 			q.mu.Unlock()
 			return nil, err
 		}
-		q.state, q.loaded = state, true
+		q.state, q.stored, q.loaded = state, state, true
 	}
 	return q, nil
 }
@@ -183,33 +244,68 @@ func (s *Store) loadSequence(txn *kv.Txn, r *catalog.Relation) (SequenceState, e
 		return SequenceState{}, err
 	}
 	for _, cell := range [...]int{reservedCell, initialCell} {
-		value, ok, err := s.records.Cell(r.Storage, cell).Get(snap)
-		if err != nil {
-			return SequenceState{}, err
-		}
-		if ok {
-			return decodeSequenceState(value)
+		if state, ok, err := s.storedSequence(snap, r.Storage, cell); ok || err != nil {
+			return state, err
 		}
 	}
 	return SequenceState{Last: r.Sequence.Start}, nil
 }
 
+func (s *Store) storedSequence(snap kv.Snapshot, id catalog.StorageID, cell int) (SequenceState, bool, error) {
+	value, ok, err := s.records.Cell(id, cell).Get(snap)
+	if !ok {
+		return SequenceState{}, false, err
+	}
+	state, err := decodeSequenceState(value)
+	return state, err == nil, err
+}
+
 // saveSequences writes the exact state of each sequence that is short of its reservation.
-func (s *Store) saveSequences(txn *kv.Txn, to *Store) error {
+func (s *Store) saveSequences(snap kv.Snapshot, to *Store) error {
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	for id, q := range s.sequences {
 		q.mu.Lock()
-		state, ahead := q.state, q.reserved > 0
+		err := s.saveSequence(snap, id, q, to)
 		q.mu.Unlock()
-		if !ahead {
-			continue
-		}
-		if err := to.records.Cell(id, reservedCell).Set(txn, state.encode()); err != nil {
+		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (s *Store) saveSequence(snap kv.Snapshot, id catalog.StorageID, q *sequence, to *Store) error {
+	if q.reserved == 0 {
+		return nil
+	}
+	if _, own, err := s.frontier(snap, id, q); !own || err != nil {
+		return err
+	}
+	return to.records.Cell(id, reservedCell).Set(snap.Txn(), q.state.encode())
+}
+
+// returnReservations saves the exact state of the sequences, which may be in use.
+func (s *Store) returnReservations() error {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	for _, q := range s.sequences {
+		q.mu.Lock()
+		defer q.mu.Unlock()
+		defer func() { q.loaded, q.reserved = q.loaded && q.reserved == 0, 0 }()
+	}
+	if len(s.sequences) == 0 {
+		return nil
+	}
+	return commitAside(s.db, func(txn *kv.Txn) error {
+		snap, err := txn.Snapshot()
+		for id, q := range s.sequences {
+			if err == nil {
+				err = s.saveSequence(snap, id, q, s)
+			}
+		}
+		return err
+	})
 }
 
 func (s SequenceState) encode() []byte {

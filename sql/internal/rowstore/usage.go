@@ -82,24 +82,3 @@ func (c *Cluster) Release(database catalog.OID, s *Store, forget bool) error {
 	}
 	return err
 }
-
-// returnReservations saves the exact state of the sequences, which may be in use.
-func (s *Store) returnReservations() error {
-	s.mu.RLock()
-	defer s.mu.RUnlock()
-	for _, q := range s.sequences {
-		q.mu.Lock()
-		defer q.mu.Unlock()
-	}
-	return commitAside(s.db, func(txn *kv.Txn) error {
-		for id, q := range s.sequences {
-			if q.reserved > 0 {
-				q.reserved = 0
-				if err := s.records.Cell(id, reservedCell).Set(txn, q.state.encode()); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
-	})
-}

@@ -44,6 +44,7 @@ var (
 	TransactionDeferrable = boolean("transaction_deferrable", "off").perTransaction().says("Whether this transaction is deferrable.")
 
 	StatementTimeout         = duration("statement_timeout", "0").says("How long a statement may run.")
+	InSteps                  = boolean("sqld.in_steps", "off").says("On FoundationDB, whether a long read or a COPY FROM may go on in steps, which are not one snapshot.")
 	LockTimeout              = duration("lock_timeout", "0").says("How long a statement may wait for one lock.")
 	IdleInTransactionTimeout = duration("idle_in_transaction_session_timeout", "0").says("How long an open transaction may wait for the client.")
 	IdleSessionTimeout       = duration("idle_session_timeout", "0").says("How long a session may wait for the client between transactions.")
@@ -89,6 +90,7 @@ var (
 
 // The settings that a server fills in.
 var (
+	Engine         = text("sqld.engine", "embedded").in(Internal).says("Where the data is kept: embedded or foundationdb.")
 	MaxConnections = integer("max_connections", "1000", "", 1, math.MaxInt32).in(Postmaster).says("The most sessions that the server admits.")
 	Port           = integer("port", "5432", "", 0, 65535).in(Postmaster)
 	SSL            = boolean("ssl", "off").in(Postmaster)

@@ -20,10 +20,12 @@ import (
 // Import fills a database that Txn has just created.
 type Import struct {
 	Context  context.Context
+	DB       *kv.DB
 	Txn      *kv.Txn
 	Schema   *store.Session
 	Database *catalog.Database
 
+	rows steps
 	// storages has the place here of each storage in the file.
 	storages  map[catalog.StorageID]catalog.StorageID
 	sequences map[catalog.StorageID]rowstore.SequenceState
@@ -35,6 +37,7 @@ func malformed(cause error) error {
 
 // Run reads an export to its end.
 func (in *Import) Run(file io.Reader) error {
+	in.rows = steps{in: in}
 	records := rowstore.RecordsOf(in.Database.OID)
 	target := slices.Clone(records.Range().Begin)
 	prefix := len(target)
@@ -51,7 +54,7 @@ func (in *Import) Run(file io.Reader) error {
 			return malformed(errors.New("it has rows of no table"))
 		}
 		target = append(tuple.AppendUint(target[:prefix], id), rest...)
-		return in.Txn.Set(target, value)
+		return in.rows.set(target, value)
 	})
 	switch {
 	case errors.Is(err, backup.ErrMalformed):
@@ -61,12 +64,14 @@ func (in *Import) Run(file io.Reader) error {
 	case in.storages == nil:
 		return malformed(errors.New("it is empty"))
 	}
-	for id, state := range in.sequences {
-		if err := rowstore.InitSequence(in.Txn, records, id, state); err != nil {
-			return err
+	return in.rows.run(func(txn *kv.Txn) error {
+		for id, state := range in.sequences {
+			if err := rowstore.InitSequence(txn, records, id, state); err != nil {
+				return err
+			}
 		}
-	}
-	return records.Reincarnate(in.Txn)
+		return records.Reincarnate(txn)
+	})
 }
 
 func (in *Import) readManifest(key, value []byte) error {
@@ -146,7 +151,9 @@ func (in *Import) place(m *manifest, source, target *catalog.Catalog) error {
 				continue
 			}
 			// An epoch that the index already has comes later in the file, and replaces this.
-			if err := rowstore.SetFeedEpoch(in.Txn, rowstore.RecordsOf(in.Database.OID), id, x.Storage); err != nil {
+			if err := in.rows.run(func(txn *kv.Txn) error {
+				return rowstore.SetFeedEpoch(txn, rowstore.RecordsOf(in.Database.OID), id, x.Storage)
+			}); err != nil {
 				return err
 			}
 		}

@@ -42,7 +42,7 @@ func (s *Session) Commit(txn *kv.Txn) (kv.Version, error) {
 		s.publish(shared, following, local, version)
 		s.keepTemporary(temporary)
 	})
-	return txn.Commit()
+	return s.store.commitAndTell(txn, s.news(shared, following, local))
 }
 
 func (s *Session) saveShared(txn *kv.Txn, shared, following []edit) error {
@@ -112,7 +112,7 @@ func (s *Session) trackTemporary(txn *kv.Txn, edits []edit) error {
 			case !slices.Contains(after, id):
 				err = txn.Clear(k)
 			case !slices.Contains(before, id):
-				err = txn.Set(k, nil)
+				err = txn.Set(k, s.store.name)
 			}
 			if err != nil {
 				return err

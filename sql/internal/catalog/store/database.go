@@ -18,11 +18,18 @@ const (
 )
 
 // Seize keeps other sessions out of a database until the transaction ends. It
-// returns how many would not leave, and then has seized nothing.
+// returns how many would not leave, counting those of other servers as one.
 func (s *Session) Seize(ctx context.Context, oid catalog.OID) (others int, err error) {
 	deadline := time.Now().Add(seizePatience)
 	for {
 		others, done := s.trySeize(oid)
+		if done {
+			if done, err = s.excludeServers(ctx, oid); err != nil {
+				return 0, err
+			} else if !done {
+				others = 1
+			}
+		}
 		if done || others > 0 && time.Now().After(deadline) {
 			return others, nil
 		}
@@ -51,6 +58,10 @@ func (s *Session) trySeize(oid catalog.OID) (others int, done bool) {
 func (s *Session) releaseDatabases() {
 	if len(s.seized) == 0 {
 		return
+	}
+	for _, oid := range s.seized {
+		for s.guard != nil && s.guard.Unlock(presence(oid, inUse), kv.Exclusive) {
+		}
 	}
 	s.store.mu.Lock()
 	defer s.store.mu.Unlock()

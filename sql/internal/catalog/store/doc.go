@@ -21,6 +21,9 @@
 //
 // Statements ask for the first kind, and Session.Reservations lists the rest.
 //
+// In a shared store a commit also names its roots to the other servers, which read
+// them again before they grant a lock that it held: see Hear.
+//
 // A follower is a database with no objects of its own. Its leader logs each
 // change of its schema, and the follower's catalog is a version of that log,
 // shared with all others at that version. A follower's definition stays on disk.

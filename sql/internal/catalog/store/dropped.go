@@ -10,6 +10,7 @@ import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
 // DroppedTable is a table that a committed transaction dropped.
@@ -26,6 +27,9 @@ func (d DroppedTable) LastSeen(txn *kv.Txn) (kv.Snapshot, error) {
 
 // recordDrops logs the tables that the edits drop, and trims the log to the history kept.
 func (s *Session) recordDrops(txn *kv.Txn, edits []edit) error {
+	if s.store.db.Shared() { // which has no history
+		return nil
+	}
 	committed, trimmed := s.db.committed.Load(), false
 	for _, e := range edits {
 		r := committed.Relation(e.root.Head().OID)
@@ -62,6 +66,9 @@ func (s *Session) trimDrops(txn *kv.Txn) error {
 
 // DroppedTables lists the tables that the history kept can bring back, oldest drop first.
 func (s *Session) DroppedTables(txn *kv.Txn) ([]DroppedTable, error) {
+	if s.store.db.Shared() {
+		return nil, pgerror.Unsupported("bringing back a dropped table on FoundationDB, which keeps no history,")
+	}
 	var list []DroppedTable
 	err := s.scanDrops(txn, func(_ []byte, d DroppedTable, expired bool) (bool, error) {
 		if !expired {

@@ -171,17 +171,52 @@ func (s *Store) openFollower(d *database, leader catalog.OID) (err error) {
 		return err
 	}
 	return s.read(func(snapshot kv.Snapshot) error {
-		progress, ok, err := ProgressAt(snapshot, d.oid)
-		if err != nil || !ok {
+		c, progress, err := d.leader.follower(snapshot, d.oid)
+		if progress == nil {
 			return cmp.Or(err, noDatabase(d.oid))
 		}
-		c, err := d.leader.catalog(snapshot, progress.Version)
-		if err == nil {
-			d.progress.Store(&progress)
-			d.committed.Store(c.WithShared(s.Cluster()))
-		}
-		return err
+		d.progress.Store(progress)
+		d.committed.Store(c.WithShared(s.Cluster()))
+		d.loadedAt = snapshot.Version()
+		return nil
 	})
+}
+
+// follower returns the catalog that a follower has at a snapshot. The progress is nil if it does not exist.
+func (l *lineage) follower(snapshot kv.Snapshot, oid catalog.OID) (c *catalog.Catalog, _ *Progress, _ error) {
+	progress, ok, err := ProgressAt(snapshot, oid)
+	switch {
+	case err != nil || !ok:
+		return nil, nil, err
+	case progress.Building && progress.Failure == "":
+		c, _, err = l.staged(snapshot, progress.Version)
+	default:
+		c, err = l.catalog(snapshot, progress.Version)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	return c, &progress, nil
+}
+
+// staged returns the catalog after a version, with the indexes that it adds as being built.
+func (l *lineage) staged(snapshot kv.Snapshot, version uint64) (c *catalog.Catalog, indexes []*catalog.Index, _ error) {
+	before, beforeErr := l.catalog(snapshot, version)
+	c, nextErr := l.catalog(snapshot, version+1)
+	changes, err := l.entry(snapshot, version+1)
+	if err = cmp.Or(beforeErr, nextErr, err); err != nil {
+		return nil, nil, err
+	}
+	for _, r := range touchedRelations(c, changes) {
+		r = catalog.Clone(r)
+		for _, x := range r.Indexes {
+			if x.Storage != 0 && before.Index(x.OID) == nil {
+				x.Invalid, indexes = true, append(indexes, x)
+			}
+		}
+		c = c.Put(r)
+	}
+	return c, indexes, nil
 }
 
 // Follows reports whether the session's database is a follower.
@@ -234,39 +269,29 @@ func (s *Session) Next(ctx context.Context, txn *kv.Txn) ([]Change, error) {
 
 // Stage turns the transaction of Next, whose changes must all be Optional, into
 // one that only shows writers the new indexes, as being built. It returns them.
-func (s *Session) Stage(txn *kv.Txn, changes []Change) (indexes []*catalog.Index, _ error) {
+func (s *Session) Stage(txn *kv.Txn) (indexes []*catalog.Index, _ error) {
 	progress, _ := s.Progress()
 	snapshot, err := txn.Latest()
 	if err != nil {
 		return nil, err
 	}
-	before, err := s.db.leader.catalog(snapshot, progress.Version)
-	if err != nil {
+	if s.next, indexes, err = s.db.leader.staged(snapshot, progress.Version); err != nil {
 		return nil, err
-	}
-	for _, r := range s.nextRelations(changes) {
-		r = catalog.Clone(r)
-		for _, x := range r.Indexes {
-			if x.Storage != 0 && before.Index(x.OID) == nil {
-				x.Invalid, indexes = true, append(indexes, x)
-			}
-		}
-		s.next = s.next.Put(r)
 	}
 	return indexes, s.setProgress(txn, Progress{Version: progress.Version, Building: true})
 }
 
 // Complete is all that the transaction of Next has to apply once the indexes of Stage are built.
 func (s *Session) Complete(changes []Change) {
-	for _, r := range s.nextRelations(changes) {
+	for _, r := range touchedRelations(s.next, changes) {
 		s.Apply([]catalog.Root{r}, nil)
 	}
 }
 
-func (s *Session) nextRelations(changes []Change) (relations []*catalog.Relation) {
+func touchedRelations(next *catalog.Catalog, changes []Change) (relations []*catalog.Relation) {
 	for _, c := range changes {
 		for _, oid := range c.Touched {
-			if r := s.next.Relation(oid); r != nil && !slices.Contains(relations, r) {
+			if r := next.Relation(oid); r != nil && !slices.Contains(relations, r) {
 				relations = append(relations, r)
 			}
 		}

@@ -13,6 +13,7 @@ func (s *Session) SkipOIDs(last catalog.OID) error { return s.store.oids.skip(ui
 // Install replaces the objects of a database that the open transaction has
 // created. They keep their storage ids, which NewStorage will then not return.
 func (s *Session) Install(txn *kv.Txn, database catalog.OID, roots []catalog.Root) error {
+	s.imported = true
 	for _, root := range roots {
 		if err := s.store.storages.skip(slices.Max(append(storages(root), 0))); err != nil {
 			return err

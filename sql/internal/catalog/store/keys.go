@@ -16,12 +16,12 @@ type section int64
 const (
 	sectionObjects       section = iota // a recordlayer.MetadataStore of the roots, by OID
 	sectionDropped                      // (versionstamp, oid) → a DroppedTable
-	sectionTemporary                    // cluster only: (database, storage) of temporary relations
+	sectionTemporary                    // cluster only: (database, storage) of temporary relations → their server, in a shared store
 	sectionCounters                     // cluster only: (counter) → the first number not handed out
 	sectionFollowers                    // cluster only: (database) → the definition of a follower
 	sectionFormat                       // cluster only: → formatVersion
 	sectionFollowerNames                // cluster only: (name) → the OID of a follower
-	sectionLog                          // of a leader: (version) → the Changes that lead to it
+	sectionLog                          // of a leader: (version, part) → the Changes that lead to it
 	sectionMembers                      // of a leader: (database) of each follower
 	sectionProgress                     // of a follower, and its only key: → a Progress
 )

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
+	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
 )
 
@@ -62,17 +63,7 @@ func (s *Store) lineage(leader catalog.OID) (*lineage, error) {
 		return l, nil
 	}
 	l := &lineage{leader: leader}
-	err := s.read(func(snapshot kv.Snapshot) error {
-		prefix := key(leader, sectionLog)
-		it := snapshot.Scan(beneath(prefix), kv.ScanOptions{Reverse: true})
-		defer it.Close()
-		if !it.Next() {
-			return it.Err()
-		}
-		last, _, err := tuple.Next(it.Key()[len(prefix):])
-		l.head.Store(last.Uint())
-		return err
-	})
+	err := s.read(l.readHead)
 	if err == nil {
 		s.lineages[leader] = l
 	}
@@ -91,15 +82,47 @@ func (s *Store) Head(leader catalog.OID) (uint64, error) {
 	return l.head.Load(), err
 }
 
-func (l *lineage) entry(snapshot kv.Snapshot, version uint64) ([]Change, error) {
-	changes, err := getJSON[[]Change](snapshot, key(l.leader, sectionLog, version))
-	if err == nil && changes == nil {
-		err = fmt.Errorf("%w: database %d has no version %d", kv.ErrCorrupt, l.leader, version)
+func (l *lineage) readHead(snapshot kv.Snapshot) error {
+	prefix := key(l.leader, sectionLog)
+	it := snapshot.Scan(beneath(prefix), kv.ScanOptions{Reverse: true})
+	defer it.Close()
+	if !it.Next() {
+		return it.Err()
 	}
+	last, _, err := tuple.Next(it.Key()[len(prefix):])
+	if err == nil {
+		l.head.Store(max(l.head.Load(), last.Uint()))
+	}
+	return err
+}
+
+func (l *lineage) entry(snapshot kv.Snapshot, version uint64) ([]Change, error) {
+	var data []byte
+	k := key(l.leader, sectionLog, version)
+	err := scan(snapshot, k, func(_, part []byte) (bool, error) {
+		data = append(data, part...)
+		return true, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if data == nil {
+		return nil, fmt.Errorf("%w: database %d has no version %d", kv.ErrCorrupt, l.leader, version)
+	}
+	changes, err := fromJSON[[]Change](k, data)
 	if err != nil {
 		return nil, err
 	}
 	return *changes, nil
+}
+
+func writeEntry(txn *kv.Txn, leader catalog.OID, version uint64, changes []Change) error {
+	data, err := json.Marshal(changes)
+	for part := uint64(0); err == nil && len(data) > 0; part++ {
+		n := min(len(data), recordlayer.ChunkSize)
+		err, data = txn.Set(key(leader, sectionLog, version, part), data[:n]), data[n:]
+	}
+	return err
 }
 
 // catalog returns the objects of a version, without roles or databases. All followers get the same.
@@ -209,7 +232,7 @@ func (s *Session) extendLog(txn *kv.Txn) error {
 	}
 	version := l.head.Load() + 1
 	txn.AfterCommit(func(kv.Version) { l.head.Store(version) })
-	return setJSON(txn, key(s.db.oid, sectionLog, version), changes)
+	return writeEntry(txn, s.db.oid, version, changes)
 }
 
 // startLog writes entry 0 of a database that gets its first follower.
@@ -229,5 +252,5 @@ func (s *Store) startLog(txn *kv.Txn, leader catalog.OID) error {
 		return err
 	}
 	s.followed.Store(true)
-	return setJSON(txn, key(leader, sectionLog, 0), []Change{change})
+	return writeEntry(txn, leader, 0, []Change{change})
 }

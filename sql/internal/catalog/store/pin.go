@@ -39,23 +39,42 @@ func (d *database) noteBuilds(edits []edit, version kv.Version) {
 			delete(d.builds, r.OID)
 			continue
 		}
-		note := func(oid catalog.OID) {
-			d.builds[oid] = version
-			d.lastBuild.Store(max(d.lastBuild.Load(), uint64(version)))
-		}
 		// Where PostgreSQL replaces the rows too, as in TRUNCATE, it also shows an empty table.
 		if r.Storage != old.Storage {
 			if clusteredOID(r) != clusteredOID(old) {
-				note(r.OID)
+				d.noteBuild(r.OID, version)
 			}
 			continue
 		}
 		for _, x := range r.Indexes {
 			if before := old.Index(x.OID); x.Storage != 0 && (before == nil || before.Storage != x.Storage || before.Building() && !x.Building()) {
-				note(x.OID)
+				d.noteBuild(x.OID, version)
 			}
 		}
 	}
+}
+
+// noteRemoteBuilds is noteBuilds for the change of another server, which has not
+// waited for the readers here. So none of them may go on to a table's new rows.
+func (d *database) noteRemoteBuilds(next *catalog.Catalog, roots []catalog.OID, version kv.Version) {
+	var edits []edit
+	for _, oid := range roots {
+		switch old, r := d.committed.Load().Relation(oid), next.Relation(oid); {
+		case old == nil || old == r:
+		case r == nil:
+			edits = append(edits, edit{old, true})
+		case r.Storage != old.Storage:
+			d.noteBuild(oid, version)
+		default:
+			edits = append(edits, edit{root: r})
+		}
+	}
+	d.noteBuilds(edits, version)
+}
+
+func (d *database) noteBuild(oid catalog.OID, version kv.Version) {
+	d.builds[oid] = version
+	d.lastBuild.Store(max(d.lastBuild.Load(), uint64(version)))
 }
 
 func clusteredOID(r *catalog.Relation) catalog.OID {
@@ -87,7 +106,7 @@ func (s *Session) checkPinned(oid catalog.OID) error {
 	s.store.mu.Lock()
 	defer s.store.mu.Unlock()
 	if s.db.builds[oid] > s.pinned {
-		return pgerror.New(pgerror.SerializationFailure, "could not serialize access due to a concurrent change of a table's primary key")
+		return pgerror.New(pgerror.SerializationFailure, "could not serialize access due to a concurrent rewrite of a table")
 	}
 	return nil
 }

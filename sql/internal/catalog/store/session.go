@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -20,6 +21,9 @@ type Session struct {
 	statements []statement // divide edits
 	pinned     kv.Version
 	seized     []catalog.OID
+	imported   bool
+	// guard has the session's presence in a shared store.
+	guard *kv.Session
 
 	// What the open transaction makes of a follower.
 	next     *catalog.Catalog
@@ -41,6 +45,17 @@ type edit struct {
 
 // Connect starts a session in a database. It waits while that is being renamed or dropped.
 func (s *Store) Connect(ctx context.Context, oid catalog.OID) (*Session, error) {
+	session, err := s.admit(ctx, oid)
+	if err != nil {
+		return nil, err
+	}
+	if err := session.enter(ctx); err != nil {
+		return nil, errors.Join(err, session.Close())
+	}
+	return session, nil
+}
+
+func (s *Store) admit(ctx context.Context, oid catalog.OID) (*Session, error) {
 	for {
 		s.mu.Lock()
 		seized := s.seized[oid]
@@ -66,6 +81,9 @@ func (s *Store) Connect(ctx context.Context, oid catalog.OID) (*Session, error) 
 func (s *Session) Close() error {
 	s.Rollback()
 	defer func() {
+		if s.guard != nil {
+			s.guard.Close()
+		}
 		s.store.mu.Lock()
 		defer s.store.mu.Unlock()
 		s.db.sessions--
@@ -194,7 +212,7 @@ func (s *Session) Rollback() {
 	if len(s.edits) > 0 || s.hiding {
 		s.base = nil
 	}
-	s.edits, s.pinned, s.hiding = nil, 0, false
+	s.edits, s.pinned, s.hiding, s.imported = nil, 0, false, false
 	s.statements, s.next, s.progress, s.start = nil, nil, nil, nil
 	s.releaseDatabases()
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/news"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
@@ -27,18 +28,28 @@ type Store struct {
 	followed atomic.Bool
 	renewals atomic.Uint64
 
+	// In a shared store, self holds the lock that goes with the server's name.
+	self *kv.Session
+	name []byte
+	// publishing is held from before a commit until the cache has it, which news must not overtake.
+	publishing sync.RWMutex
+	doubtful   atomic.Bool // there are doubts
+
 	// mu guards databases and their plain fields, and orders changes to the cache.
 	mu        sync.Mutex
 	databases map[catalog.OID]*database
 	// seized has the databases whose new sessions must wait until the channel is closed.
 	seized   map[catalog.OID]chan struct{}
 	lineages map[catalog.OID]*lineage
+	loadedAt kv.Version  // of shared
+	doubts   []news.Item // of commits whose outcome is unknown
 }
 
 // database is the cached state of one database.
 type database struct {
 	oid       catalog.OID
 	committed atomic.Pointer[catalog.Catalog]
+	loadedAt  kv.Version
 	// builds has the version at which an index was filled or a table rekeyed, and lastBuild the highest.
 	builds    map[catalog.OID]kv.Version
 	lastBuild atomic.Uint64
@@ -58,25 +69,36 @@ func Open(ctx context.Context, db *kv.DB, free Free) (*Store, error) {
 	s.seized = map[catalog.OID]chan struct{}{}
 	s.oids = counter{db: db, key: key(cluster, sectionCounters, 0), first: uint64(catalog.FirstUserOID), block: 1024}
 	s.storages = counter{db: db, key: key(cluster, sectionCounters, 1), first: 1, block: 128}
-	_, err := db.Transact(ctx, func(txn *kv.Txn) error {
-		if err := bootstrap(txn); err != nil {
-			return err
-		}
-		snapshot, err := txn.Latest()
-		if err != nil {
-			return err
-		}
+	if _, err := db.Transact(ctx, bootstrap); err != nil {
+		return nil, err
+	}
+	if err := s.appear(ctx); err != nil {
+		return nil, err
+	}
+	if _, err := db.Transact(ctx, func(txn *kv.Txn) error { return s.freeOrphans(ctx, txn) }); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, s.LoadCluster()
+}
+
+// LoadCluster reads the roles and the databases. In a shared store it must be
+// called again once Hear is being told, and before any session.
+func (s *Store) LoadCluster() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.read(func(snapshot kv.Snapshot) error {
 		shared, err := load(snapshot, catalog.System(), cluster)
 		if err != nil {
 			return err
 		}
 		s.shared.Store(shared.WithFollowers(followers{s}))
+		s.loadedAt = snapshot.Version()
 		for d := range catalog.All[*catalog.Database](shared) {
 			s.followed.CompareAndSwap(false, d.Followed)
 		}
-		return s.freeOrphans(snapshot)
+		return nil
 	})
-	return s, err
 }
 
 func bootstrap(txn *kv.Txn) error {
@@ -106,13 +128,26 @@ func bootstrap(txn *kv.Txn) error {
 	return txn.Set(key(cluster, sectionFormat), want)
 }
 
-func (s *Store) freeOrphans(snapshot kv.Snapshot) error {
-	return scan(snapshot, key(cluster, sectionTemporary), func(suffix, _ []byte) (bool, error) {
+func (s *Store) freeOrphans(ctx context.Context, txn *kv.Txn) error {
+	snapshot, err := txn.Snapshot()
+	if err != nil {
+		return err
+	}
+	present := map[string]bool{}
+	return scan(snapshot, key(cluster, sectionTemporary), func(suffix, server []byte) (bool, error) {
+		if _, known := present[string(server)]; !known {
+			if present[string(server)], err = s.isPresent(ctx, server); err != nil {
+				return false, err
+			}
+		}
+		if present[string(server)] {
+			return true, nil
+		}
 		parts, err := tuple.Split(nil, suffix)
 		if err != nil || len(parts) != 2 {
 			return false, fmt.Errorf("%w: temporary storage %x", kv.ErrCorrupt, suffix)
 		}
-		return true, s.freeTemporary(snapshot.Txn(), catalog.OID(parts[0].Uint()), parts[1].Uint())
+		return true, s.freeTemporary(txn, catalog.OID(parts[0].Uint()), parts[1].Uint())
 	})
 }
 
@@ -161,8 +196,8 @@ func noDatabase(oid catalog.OID) error {
 	return pgerror.New(pgerror.InvalidCatalogName, "database with OID %d does not exist", oid)
 }
 
-// database loads a database if need be. Its objects cannot change meanwhile,
-// since only a session of that database changes them. The caller holds mu.
+// database loads a database if need be. Its objects cannot change meanwhile, except
+// through another server, which is then heard. The caller holds mu.
 func (s *Store) database(oid catalog.OID) (*database, error) {
 	if d := s.databases[oid]; d != nil {
 		return d, nil
@@ -178,6 +213,7 @@ func (s *Store) database(oid catalog.OID) (*database, error) {
 		err = s.read(func(snapshot kv.Snapshot) error {
 			c, err := load(snapshot, s.Cluster(), oid)
 			d.committed.Store(c)
+			d.loadedAt = snapshot.Version()
 			return err
 		})
 	}
@@ -235,6 +271,13 @@ func (c *counter) skip(last uint64) error {
 		return txn.Set(c.key, tuple.AppendUint(nil, last+1))
 	})
 	return err
+}
+
+// discard gives up the numbers that have been reserved.
+func (c *counter) discard() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.next = c.end
 }
 
 func (c *counter) stored(txn *kv.Txn) (uint64, error) {
