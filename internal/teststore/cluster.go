@@ -66,7 +66,11 @@ func (c *Cluster) configure() error {
 	if _, err := c.Command("configure new " + redundancy + " ssd"); err != nil {
 		return err
 	}
-	// Until then, the loss of one process may lose the only copy of something.
+	return c.AwaitRedundancy()
+}
+
+// AwaitRedundancy returns once a cluster of three processes or more would outlive any one.
+func (c *Cluster) AwaitRedundancy() error {
 	for deadline := time.Now().Add(3 * time.Minute); ; time.Sleep(time.Second) {
 		status, err := c.Command("status")
 		if err != nil || len(c.processes) < 3 || strings.Contains(status, "Fault Tolerance        - 1") {

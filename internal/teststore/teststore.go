@@ -21,6 +21,14 @@ const ClusterVariable = "TEST_ON_FDB"
 // OnFDB reports whether Open uses FoundationDB.
 func OnFDB() bool { return os.Getenv(ClusterVariable) != "" }
 
+// NeedFDB skips a test that has no cluster.
+func NeedFDB(t testing.TB) {
+	t.Helper()
+	if !OnFDB() {
+		t.Skip("needs FoundationDB: run make test-fdb")
+	}
+}
+
 // Open returns a store that is closed when the test ends. An embedded one keeps an hour of history.
 func Open(t testing.TB) *kv.DB {
 	t.Helper()
@@ -50,9 +58,7 @@ type Shared struct{ ClusterFile, Name string }
 // NewShared returns a new store, whose data is deleted when the test ends. It skips a test that has no cluster.
 func NewShared(t testing.TB) Shared {
 	t.Helper()
-	if !OnFDB() {
-		t.Skip("needs FoundationDB: run make test-fdb")
-	}
+	NeedFDB(t)
 	s := Shared{os.Getenv(ClusterVariable), "test-" + rand.Text()[:10]}
 	t.Cleanup(func() {
 		db, err := fdbkv.Open(s.ClusterFile, fdbkv.Options{Name: s.Name})

@@ -9,6 +9,6 @@ import (
 
 func TestConformance(t *testing.T) {
 	kvtest.Run(t, func(t *testing.T) kvtest.Store {
-		return kvtest.Store{DB: teststore.NewShared(t).Open(t), Churn: func() {}}
+		return kvtest.Store{DB: teststore.NewShared(t).Open(t), Churn: func() {}, KeySize: 9900, ValueSize: 99_900}
 	})
 }

@@ -95,7 +95,7 @@ func TestConformance(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			kvtest.Run(t, func(t *testing.T) kvtest.Store {
 				s, rng := openStore(t, vfs.NewMem(), tune...), rand.New(rand.NewPCG(1, 1))
-				return kvtest.Store{DB: s.DB, Churn: func() { s.churn(rng) }}
+				return kvtest.Store{DB: s.DB, Churn: func() { s.churn(rng) }, KeySize: kv.MaxKeySize, ValueSize: 1 << 20}
 			})
 		})
 	}

@@ -17,6 +17,7 @@ func TestStoresAreShortStableAndApart(t *testing.T) {
 		app := root.Dir("an application with a long name")
 		paths := []keyspace.Path{root, app, app.Int(1), app.Int(1).Dir("photos"), app.Dir("photos"), root.Int(1), root.Text(""), root.Text("\x00")}
 		list := make([][]byte, len(paths))
+		var err error
 		for i := range paths {
 			if reverse {
 				i = len(paths) - 1 - i

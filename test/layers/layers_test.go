@@ -35,7 +35,7 @@ var layers = map[string][]string{
 	"kv/pebblekv":        {"internal/machine", "kv"},
 	"kv/fdbkv":           {"kv"},
 	"sql/sqltest":        {"kv", "kv/pebblekv", "pgwire", "sql"},
-	"test":               {},
+	"test":               {"internal/teststore"},
 
 	// Routines run statements, so they stand above the planner and the executor.
 	"sql/internal/spi":     routines,

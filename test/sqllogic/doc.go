@@ -15,7 +15,7 @@
 //	statement count 3       the number in the command tag must match
 //	statement ok            lines after "----" are the data of COPY FROM STDIN
 //	query IT OPTION...      a row may be one line, with a space between values
-//	connection NAME         later records use that connection
+//	connection NAME         later records use that connection; NAME@2 is one to a second server
 //	statement waits         the statement must block on a lock
 //	finish ok               the blocked statement's outcome, written as for statement
 //

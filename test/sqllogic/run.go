@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -18,15 +19,15 @@ type Result struct {
 }
 
 type runner struct {
-	config      *pgconn.Config
+	servers     []*pgconn.Config
 	connections map[string]*connection
 	current     string
 }
 
-// Run plays a script on the database that config names.
-func Run(ctx context.Context, config *pgconn.Config, script string) (Result, error) {
+// Run plays a script on a database, which several servers may serve.
+func Run(ctx context.Context, script string, servers ...*pgconn.Config) (Result, error) {
 	ctx, cancel := context.WithCancel(ctx)
-	r := &runner{config: config, connections: map[string]*connection{}, current: "default"}
+	r := &runner{servers: servers, connections: map[string]*connection{}, current: "default"}
 	defer r.close(cancel)
 	engine, err := r.engineNames(ctx)
 	if err != nil {
@@ -74,7 +75,13 @@ func (r *runner) engineNames(ctx context.Context) ([]string, error) {
 
 func (r *runner) connection(ctx context.Context, name string) (*connection, error) {
 	if r.connections[name] == nil {
-		c, err := connect(ctx, r.config)
+		server := 1
+		if _, number, ok := strings.Cut(name, "@"); ok {
+			if server, _ = strconv.Atoi(number); server < 1 || server > len(r.servers) {
+				return nil, fmt.Errorf("there is no server %s", number)
+			}
+		}
+		c, err := connect(ctx, r.servers[server-1])
 		if err != nil {
 			return nil, err
 		}

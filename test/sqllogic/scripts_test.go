@@ -29,7 +29,7 @@ func TestScripts(t *testing.T) {
 	}
 	for _, path := range paths {
 		t.Run(strings.TrimSuffix(filepath.Base(path), ".test"), func(t *testing.T) {
-			result, err := Run(t.Context(), freshDatabase(t), readScript(t, path))
+			result, err := Run(t.Context(), readScript(t, path), freshDatabase(t))
 			if *rewrite && filepath.Ext(path) != ".gz" {
 				check(t, err)
 				check(t, os.WriteFile(path, []byte(result.Rewritten), 0o644))

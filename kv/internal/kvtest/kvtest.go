@@ -16,6 +16,8 @@ type Store struct {
 	// Churn has the engine do some of its background work now. No answer may
 	// depend on it.
 	Churn func()
+	// KeySize and ValueSize are the longest that the suite writes.
+	KeySize, ValueSize int
 }
 
 // Run runs the suite. open must see to the closing of its store, which a test

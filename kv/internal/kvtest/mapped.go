@@ -115,7 +115,7 @@ func testMappedContinuation(s store) {
 }
 
 func testMappedLargeResults(s store) {
-	want := s.fillIndex(30, strings.Repeat(".", 300<<10))
+	want := s.fillIndex(30, strings.Repeat(".", min(300<<10, s.db.ValueSize-2)))
 	for _, mapper := range []*kv.Mapper{s.mapper("row", "{K[2]}"), s.mapper("row", "{K[2]}", "{...}")} {
 		if !slices.Equal(s.results(s.now().MappedRange(indexRange, mapper, kv.MappedOptions{})), want) {
 			s.Error("rows too large for one batch came back changed")
