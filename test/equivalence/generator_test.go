@@ -98,7 +98,9 @@ func (g *generator) value(in scope, depth int) string {
 	return g.either(
 		g.number,
 		func() string { return "(" + g.column(in) + " + " + g.one("1", g.number()) + ")" },
-		func() string { return g.one("plus(", "either(") + g.column(in) + ", " + g.one(g.column(in), g.number()) + ")" },
+		func() string {
+			return g.one("plus(", "either(") + g.column(in) + ", " + g.one(g.column(in), g.number()) + ")"
+		},
 		func() string { return "coalesce(" + g.column(in) + ", " + g.number() + ")" },
 		func() string { return "CASE WHEN " + g.test(in, depth-1) + " THEN " + g.value(in, depth-1) + " END" },
 		func() string { return g.aggregateSubquery(in, depth-1) },
@@ -183,6 +185,9 @@ func (g *generator) from(depth, sources int) (string, scope) {
 			continue
 		}
 		on := g.column(in) + " = " + g.column(scope{alias})
+		if kind != " FULL JOIN " && g.shape.IntN(8) == 0 {
+			on = "(" + on + " OR " + g.column(in) + " = " + g.column(scope{alias}) + ")"
+		}
 		if in = append(in, alias); g.shape.IntN(3) == 0 {
 			on += " AND " + g.test(in, depth-1)
 		}
@@ -249,7 +254,7 @@ func (g *generator) query(depth int) string {
 				column, g.one("row_number()", "rank()", "dense_rank()", "count(*)"), from, g.comparison(), g.number())
 		},
 		func() string {
-			return "WITH w AS (" + plain() + ") SELECT x.* FROM w x" + g.one("", " JOIN w y ON x.a = y.b") + " WHERE " + g.test(scope{"x"}, 0)
+			return "WITH w AS " + g.one("", "NOT MATERIALIZED ") + "(" + plain() + ") SELECT x.* FROM w x" + g.one("", " JOIN w y ON x.a = y.b") + " WHERE " + g.test(scope{"x"}, 0)
 		},
 	)
 }

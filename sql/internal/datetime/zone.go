@@ -193,6 +193,9 @@ func (z Zone) ToInstant(t Timestamp) (Timestamp, error) {
 	if !t.IsFinite() {
 		return t, nil
 	}
+	if z.abbreviation == "" && z.offset == 0 && (z.location == nil || z.location == time.UTC) {
+		return t.checked()
+	}
 	c, _ := t.Civil(nil)
 	return c.at(z.offsetOfReading(c))
 }

@@ -65,6 +65,12 @@ func (c compiler) comparison(e *tree.Expr, comparison fn.Comparison) Test {
 			return !a.IsNull() && !b.IsNull() && holds[cmp.Compare(a.Int(), b.Int())+1], nil
 		}
 	case t.PlainKey() && t.Layout() == types.LayoutInt:
+		if left.slot >= 0 && right.slot >= 0 {
+			return func(row run.Row) (bool, error) {
+				a, b := &row[left.slot], &row[right.slot]
+				return !a.IsNull() && !b.IsNull() && holds[cmp.Compare(a.Int(), b.Int())+1], nil
+			}
+		}
 		return func(row run.Row) (bool, error) {
 			a, b, err := operands.eval(row)
 			return !a.IsNull() && !b.IsNull() && holds[cmp.Compare(a.Int(), b.Int())+1], err

@@ -16,6 +16,7 @@ func (c compiler) quantified(e *tree.Expr, op tree.Quantified) Expr {
 	test, decisive := c.operator(op.Operator, t, elem), !op.All
 	comparison := op.Operator.Comparison
 	hashable := isScalar(t) && (comparison == fn.Equal && !op.All || comparison == fn.NotEqual && op.All)
+	plain := hashable && t.PlainKey() && elem.PlainKey()
 	set := &elemSet{t: t}
 	return func(row run.Row) (types.Value, error) {
 		v, err := left(row)
@@ -32,6 +33,9 @@ func (c compiler) quantified(e *tree.Expr, op tree.Quantified) Expr {
 			}
 			return types.Null, nil
 		}
+		if plain && !v.IsNull() {
+			return searchPlain(list.Array().Elems, v, decisive), nil
+		}
 		result := types.NewBool(!decisive)
 		for _, elem := range list.Array().Elems {
 			switch holds, err := test(v, elem); {
@@ -45,6 +49,19 @@ func (c compiler) quantified(e *tree.Expr, op tree.Quantified) Expr {
 		}
 		return result, nil
 	}
+}
+
+// searchPlain is found if v is among values of a type whose equal values are identical.
+func searchPlain(values []types.Value, v types.Value, found bool) types.Value {
+	result := types.NewBool(!found)
+	for _, elem := range values {
+		if elem.IsNull() {
+			result = types.Null
+		} else if elem.Identical(v) {
+			return types.NewBool(found)
+		}
+	}
+	return result
 }
 
 // elemSet is the elements of an array that has been searched twice in a row.

@@ -57,6 +57,21 @@ func RegexLiteral(pattern string) (text string, exact bool) {
 	return "", false
 }
 
+// RegexPrefix returns text that every match of a pattern starts with, which may be empty.
+func RegexPrefix(pattern string) string {
+	rest, anchored := strings.CutPrefix(pattern, "^")
+	end := strings.IndexAny(rest+"$", `\^$.?*+()[]{}`)
+	if !anchored || strings.Contains(rest, "|") {
+		return ""
+	}
+	// A quantifier may take the last character away, also from behind a comment.
+	if end < len(rest) && strings.ContainsAny(rest[end:end+1], "?*{(") {
+		_, size := utf8.DecodeLastRuneInString(rest[:end])
+		end -= size
+	}
+	return rest[:end]
+}
+
 func regexTest(site *fn.Site, ignoreCase bool) test {
 	c := newCompiler(site, ignoreCase)
 	return func(env *types.Env, subject, pattern string) (bool, error) {

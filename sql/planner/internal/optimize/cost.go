@@ -18,6 +18,8 @@ const (
 	// minWholeIndex is the size from which that counts. Below it the gain is too
 	// small to be worth giving rows in another order than the table's.
 	minWholeIndex = 100_000
+	// minRanked is the size from which a scan's tests are put in the best order.
+	minRanked = 5000
 	// reverseFactor is for stepping backwards, which passes each older version of a row.
 	reverseFactor = 1.5
 	seekCost      = 15.0

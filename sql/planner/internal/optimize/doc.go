@@ -6,7 +6,7 @@
 // sometimes better, and the search takes the cheapest by the model in cost.go.
 // A transformation yields other logical expressions for the same rows; an
 // implementation yields a physical operator. Each rule that has an alternative
-// is in a file of its own, and can be switched off by name. Those in
+// is in a file with its kin, and can be switched off by name. Those in
 // operators.go have none.
 //
 // A goal asks for an order, and says what share of the rows will be read, so that

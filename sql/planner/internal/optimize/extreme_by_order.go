@@ -26,12 +26,20 @@ var extremeByOrder = transformation("ExtremeByOrder", func(o *optimizer, n *node
 		if !slices.Contains([]string{"min", "max"}, a.Func.Name) || a.Func.Body.Aggregate == nil || a.Filter != nil {
 			return nil
 		}
-		c, greatest := logical.Bare(a.Args[0]).Column(), a.Func.Name == "max"
-		if !input.Columns.Has(c) || !logical.SameOrder(c.Type, a.Args[0].Type) {
+		value, greatest := logical.Bare(a.Args[0]), a.Func.Name == "max"
+		if !logical.SameOrder(value.Type, a.Args[0].Type) || !logical.IsRepeatable(value) {
 			return nil
 		}
+		if value.Column() == nil && !o.isKeyOf(input, value) {
+			return nil
+		}
+		rows, c := rewrite.PushFilters(o.Context, input, tree.New(tree.IsNull{Negated: true}, types.Bool, value)), value.Column()
+		if !input.Columns.Has(c) {
+			c = &tree.Column{Name: "?column?", Type: value.Type}
+			rows = rows.Extend(columns{c}, []*tree.Expr{value})
+		}
 		one := tree.NewConst(types.Int8, types.NewInt(1))
-		first := rewrite.PushFilters(o.Context, input, tree.New(tree.IsNull{Negated: true}, types.Bool, c.Ref())).
+		first := rows.
 			Wrap(&logical.Ordered{Keys: []plan.SortKey{{Column: c, Descending: greatest, NullsFirst: greatest}}}).
 			Wrap(&logical.Limit{Count: one})
 		if extreme := rewrite.NewGroup(&tree.Grouping{Aggregates: []*tree.AggregateCall{a}}, first); result == nil {
@@ -50,4 +58,12 @@ func isIndexed(n *node) bool {
 	}
 	scan, ok := n.Op.(*logical.Scan)
 	return ok && len(scan.Table.Indexes) > 0
+}
+
+// isKeyOf reports whether n is the scan of a table that has an index on e.
+func (o *optimizer) isKeyOf(n *node, e *tree.Expr) bool {
+	scan, ok := n.Op.(*logical.Scan)
+	return ok && slices.ContainsFunc(o.pathsOf(scan), func(p *path) bool {
+		return slices.ContainsFunc(p.keys, func(k key) bool { return o.Same(k.expr, e) })
+	})
 }

@@ -64,8 +64,17 @@ func (o *optimizer) seeksBy(n *node, outer columns) bool {
 	return slices.ContainsFunc(o.pathsOf(scan), func(p *path) bool { return outer.HasAny(logical.Reads(p.spanExprs()...)) }) ||
 		slices.ContainsFunc(scan.Tests, func(test *tree.Expr) bool {
 			_, value := virtualKey(scan.Table, test)
-			return outer.HasAny(logical.Reads(value))
+			return outer.HasAny(logical.Reads(value)) || outer.HasAny(logical.Reads(test)) && o.seeksEachArm(scan.Table, test)
 		})
+}
+
+// seeksEachArm reports whether test is an OR whose arms can each be read by a key.
+func (o *optimizer) seeksEachArm(t *tree.Table, test *tree.Expr) bool {
+	return test.Op == tree.Or{} && len(test.Args) <= maxUnionArms && !slices.ContainsFunc(test.Args, func(arm *tree.Expr) bool {
+		return !slices.ContainsFunc(o.pathsOf(&logical.Scan{Table: t, Tests: o.Conjuncts(arm)}), func(p *path) bool {
+			return slices.ContainsFunc(p.spanExprs(), func(e *tree.Expr) bool { return e != nil })
+		})
+	})
 }
 
 // applyJoin runs a lateral join's right side for each row of its left.

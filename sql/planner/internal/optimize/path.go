@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
@@ -109,9 +110,9 @@ func (o *optimizer) newPath(scan *logical.Scan, x *tree.Index, clustered []key) 
 		p.describeIndex(x, o.keysOf(x))
 	}
 	for _, test := range scan.Tests {
-		for _, cmp := range logical.Compared(test) {
-			if cmp.Kind == fn.Equal && isOperand(cmp.Right, own) {
-				p.fixed = p.fixed.With(logical.Bare(cmp.Left).Column())
+		for _, sides := range logical.Compared(test) {
+			if sides.Kind == fn.Equal && isOperand(sides.Right, own) {
+				p.fixed = p.fixed.With(logical.Bare(sides.Left).Column())
 			}
 		}
 	}
@@ -161,12 +162,16 @@ func (p *path) direction(order []plan.SortKey) (reverse, ok bool) {
 			reverse, decided = k.descending != want.Descending, true
 		}
 		if k.expr.Column() != want.Column || !logical.SameOrder(k.typ, want.Column.Type) || (k.descending != want.Descending) != reverse ||
-			(k.nullsFirst != want.NullsFirst) != reverse && !p.table.Relation.Column(want.Column.Attr).NotNull {
+			(k.nullsFirst != want.NullsFirst) != reverse && !p.isNotNull(want.Column) {
 			return false, false
 		}
 		seen = append(seen, want.Column)
 	}
 	return reverse, true
+}
+
+func (p *path) isNotNull(c *tree.Column) bool {
+	return slices.Contains(p.table.Columns, c) && p.table.Relation.Column(c.Attr).NotNull
 }
 
 func (p *path) isFixed(key int) bool {
@@ -205,6 +210,22 @@ func (o *optimizer) emitSpan(s plan.Span) plan.Span {
 func (o *optimizer) scan(p *path, needed columns, reverse bool) *plan.Scan {
 	return &plan.Scan{
 		Leaf:  plan.Leaf{Estimate: plan.Estimate{Rows: p.reads, Cost: p.cost(reverse, 1)}, Columns: needed.With(p.tested()...)},
-		Table: p.table, Index: p.index, Span: o.emitSpan(p.span), Reverse: reverse, Filter: o.emitTests(p.residual),
+		Table: p.table, Index: p.index, Span: o.emitSpan(p.span), Reverse: reverse, Filter: o.emitTests(o.ranked(p)),
 	}
+}
+
+// ranked returns the residual tests of a long scan with those first that reject
+// most rows for their cost. One that may fail stays behind all that were written before it.
+func (o *optimizer) ranked(p *path) []*tree.Expr {
+	if len(p.residual) < 2 || p.reads < minRanked {
+		return p.residual
+	}
+	own := logical.TableColumns(p.table)
+	safe, others := logical.Split(p.residual, logical.IsSafe)
+	ranks := map[*tree.Expr]float64{}
+	for i, test := range safe {
+		ranks[test] = (1 - o.Selectivity(own, test)) / evalCost(safe[i:i+1])
+	}
+	slices.SortStableFunc(safe, func(a, b *tree.Expr) int { return cmp.Compare(ranks[b], ranks[a]) })
+	return append(safe, others...)
 }

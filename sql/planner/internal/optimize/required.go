@@ -63,7 +63,7 @@ func (r required) grouping(keys columns) (required, bool) {
 
 // enforceOrder sorts the rows of the cheapest plan that has no order.
 func (o *optimizer) enforceOrder(n *node, want required) []candidate {
-	if len(want.order) == 0 {
+	if len(want.order) == 0 || !want.within(n) {
 		return nil
 	}
 	whole := unary(sortCost(o.Rows(n), o.Rows(n)), n, everything, func(u plan.Unary) plan.Node {

@@ -31,7 +31,7 @@ func init() {
 		joinInOrder, reorderJoins, lookupJoin, sinkSemiJoin, driveSemiJoin, useIndex, indexUnion, extremeByOrder, useTotals,
 		topBeforeJoin, distinctFirst, setOpToJoin,
 		usePrimaryKey, scanTable, scanIndex, lowerFetch, fetchRecords, useVirtualLookup, lookupByPattern,
-		scanTotals, countByRank, skipByRank, useTerms,
+		scanTotals, countByRank, skipByRank, useTerms, indexIntersection, fetchAfterOffset, orderByExpression,
 		lowerLookupJoin, mergeJoin, hashJoin, buildLeftSide, applyJoin,
 		streamAggregate, streamDistinct, leapDuplicates, topN, sortTop, mergeAppend, directOperators,
 	}

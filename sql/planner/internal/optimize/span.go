@@ -101,8 +101,8 @@ func (o *optimizer) constrain(test *tree.Expr, k key, own columns) constraint {
 	case tree.Or:
 		return o.constrainArms(test.Args, k, own)
 	case tree.Call:
-		if op.Operator != nil && op.Operator.Name == "~~" && op.Func.Body.Scalar != nil && k.typ.Layout() == types.LayoutBytes && k.typ.PlainKey() && isKey(test.Args[0]) {
-			return o.constrainPattern(test.Args[1])
+		if prefixOf := prefixes[builtinName(test)]; prefixOf != nil && k.typ.Layout() == types.LayoutBytes && k.typ.PlainKey() && isKey(test.Args[0]) {
+			return o.constrainPattern(test.Args[1], prefixOf)
 		}
 	}
 	return constraint{}
@@ -149,13 +149,25 @@ func (o *optimizer) constrainArms(arms []*tree.Expr, k key, own columns) constra
 	return constraint{upper: plan.Bound{Value: first, Inclusive: true}}
 }
 
-// constrainPattern bounds the matches of LIKE by the text that they start with.
-func (o *optimizer) constrainPattern(e *tree.Expr) (c constraint) {
+// prefixes has, for the functions that match a pattern, the text that all its matches start with.
+var prefixes = map[string]func(string) string{
+	"textlike": likePrefix, "bpcharlike": likePrefix, "namelike": likePrefix,
+	"textregexeq": pattern.RegexPrefix, "nameregexeq": pattern.RegexPrefix,
+	"starts_with": func(prefix string) string { return prefix },
+}
+
+func likePrefix(text string) string {
+	prefix, _ := pattern.LikePrefix(text)
+	return prefix
+}
+
+// constrainPattern bounds the matches of a pattern by the text that they start with.
+func (o *optimizer) constrainPattern(e *tree.Expr, prefixOf func(string) string) (c constraint) {
 	v, ok := o.Value(e)
 	if !ok || v.IsNull() || !e.Type.Is(types.Text) {
 		return c
 	}
-	prefix, _ := pattern.LikePrefix(v.Text())
+	prefix := prefixOf(v.Text())
 	if prefix == "" {
 		return c
 	}

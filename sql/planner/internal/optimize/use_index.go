@@ -1,6 +1,8 @@
 package optimize
 
 import (
+	"slices"
+
 	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/planner/internal/logical"
@@ -24,16 +26,20 @@ func (f *fetch) Exprs() []*tree.Expr { return f.tests }
 //	Scan(t: a = 7, b > 0) =>  └─ IndexScan(t_a, a = 7)
 var useIndex = transformation("UseIndex", func(o *optimizer, n *node, scan *logical.Scan) (others []*node) {
 	for _, p := range o.pathsOf(scan) {
-		switch {
-		case p.index == nil:
-		case p.covers(n.Columns):
-			others = append(others, o.Alternative(n, p))
-		default:
-			others = append(others, o.indexThenFetch(n, p))
+		if p.index != nil {
+			others = append(others, o.through(n, p))
 		}
 	}
 	return others
 })
+
+// through returns the scan n as one of an index.
+func (o *optimizer) through(n *node, p *path) *node {
+	if p.covers(n.Columns) {
+		return o.Alternative(n, p)
+	}
+	return o.indexThenFetch(n, p)
+}
 
 func (o *optimizer) indexThenFetch(n *node, p *path) *node {
 	own := logical.TableColumns(p.table)
@@ -72,3 +78,38 @@ func (o *optimizer) fetching(n *node, f *fetch, want required, each float64, bui
 	cost := p.cost(reverse, want.share) + max(o.Rows(entries)*want.share, 1)*(each+evalCost(f.tests))
 	return leaf(cost, func() plan.Node { return build(p, entries.Columns, reverse) })
 }
+
+// orderByExpression takes the order of a computed column from an index on its expression.
+//
+//	Project(lower(s) AS k) by k        Project(lower(s) AS k)
+//	└─ Scan(t)                    =>   └─ IndexScan(t_lower)
+var orderByExpression = implementation("OrderByExpression", func(o *optimizer, n *node, op *logical.Project, want required) (offers []candidate) {
+	input := n.Inputs[0]
+	scan, ok := input.Op.(*logical.Scan)
+	if !ok || len(want.order) == 0 || n.Volatile {
+		return nil
+	}
+	for _, p := range o.pathsOf(scan) {
+		if p.index == nil || !slices.Contains(p.index.KeyColumns(), 0) || !o.mayRead(p) {
+			continue
+		}
+		// In this path the keys go by the names that the projection gives them.
+		named := *p
+		named.keys = logical.Map(p.keys, func(k key) key {
+			for i, e := range op.Values {
+				if logical.KeyColumns(want.order).Has(n.Columns[i]) && o.Same(logical.Bare(e), k.expr) {
+					k.expr = n.Columns[i].Ref()
+				}
+			}
+			return k
+		})
+		if _, ordered := named.direction(want.order); !ordered {
+			continue
+		}
+		rows := o.through(input, &named)
+		offers = append(offers, unary(o.work(input, op, want), rows, want, func(u plan.Unary) plan.Node {
+			return &plan.Project{Unary: u, Columns: n.Columns, Exprs: logical.Map(op.Values, o.emit)}
+		})...)
+	}
+	return offers
+})

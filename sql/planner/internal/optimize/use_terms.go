@@ -37,8 +37,7 @@ var useTerms = implementation("UseTerms", func(o *optimizer, n *node, scan *logi
 			for i, p := range probes {
 				ids.Probes[i].Operand = o.emitOnce(p.Operand)
 			}
-			needed := n.Columns.With(logical.Reads(scan.Tests...).Only(logical.TableColumns(t))...).Without(ids.Columns)
-			return o.filtered(&plan.Fetch{Unary: plan.Unary{Estimate: found, Input: ids}, Table: t, Columns: needed}, scan.Tests)
+			return o.fetchAndTest(n, scan, ids)
 		})...)
 	}
 	return offers

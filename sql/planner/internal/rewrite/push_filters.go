@@ -90,7 +90,7 @@ func mayLeak(test *tree.Expr) bool {
 }
 
 func (p pusher) inlines(cte *logical.CTE) bool {
-	return cte.Reads == 1 && cte.SelfReads == 0 && !cte.Materialized && !cte.Body.Volatile && p.Enabled(inlineCTEs)
+	return (cte.Reads == 1 || cte.NotMaterialized) && cte.SelfReads == 0 && !cte.Materialized && !cte.Body.Volatile && p.Enabled(inlineCTEs)
 }
 
 func (p pusher) scan(n *node, t *tree.Table, tests []*tree.Expr) *node {

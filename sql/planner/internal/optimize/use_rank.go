@@ -38,3 +38,30 @@ const rankCost = 6 * seekCost
 func (p *path) isRanked() bool {
 	return p.index != nil && p.index.Method == catalog.MethodRank && len(p.residual) == 0
 }
+
+// skipByRank starts a scan at the row that OFFSET asks for, without reading those before it.
+//
+//	Limit(10, offset n)        Limit(10)
+//	└─ Ordered(k)         =>   └─ IndexScan(t_k, skip n)
+//	   └─ Scan(t)
+var skipByRank = implementation("SkipByRank", func(o *optimizer, n *node, limit *logical.Limit, want required) (offers []candidate) {
+	for _, page := range o.pagesOf(n, limit, want) {
+		if !page.isRanked() || slices.ContainsFunc(page.span.Prefix, func(m plan.Match) bool { return m.Any }) {
+			continue
+		}
+		left := page.reads - o.Wanted(limit.Offset, nil, page.reads)
+		offers = append(offers, leaf(rankCost+min(o.Rows(n), left)*want.share*page.rowCost(page.needed), func() plan.Node {
+			entries := o.entriesOf(page)
+			entries.Skip = o.emitOnce(limit.Offset)
+			return &plan.Limit{Unary: plan.Unary{Input: o.rowsOf(page, entries)}, Count: o.emitOnce(limit.Count), Ties: limit.Ties}
+		})...)
+	}
+	return offers
+})
+
+func (p *path) rowCost(needed columns) float64 {
+	if p.covers(needed) {
+		return entryCost
+	}
+	return entryCost + mappedCost
+}
