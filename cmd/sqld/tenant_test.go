@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -14,6 +15,7 @@ func session(t testing.TB, port, database string, statements ...string) *pgx.Con
 	t.Helper()
 	conn, err := dial(t, port, "dbname="+database)
 	check(t, err)
+	t.Cleanup(func() { runtime.KeepAlive(conn) }) // or the collector closes it, and its locks go
 	for _, sql := range statements {
 		_, err := conn.Exec(t.Context(), sql)
 		check(t, err)
