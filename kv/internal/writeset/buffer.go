@@ -193,7 +193,12 @@ func (b *Buffer) History(key []byte, after, upTo Seq, visit func(Entry) bool) er
 	hash := hashKey(key)
 	for i := len(b.runs) - 1; i >= 0 && b.runs[i].last > after; i-- {
 		r := b.runs[i]
-		if r.first > upTo || !r.mayHold(key, hash) {
+		if r.first > upTo {
+			continue
+		}
+		if may, err := r.mayHold(key, hash); err != nil {
+			return err
+		} else if !may {
 			continue
 		}
 		c := &r.probe

@@ -15,6 +15,8 @@ const (
 	writeSize = 256 << 10
 	// windowSize is how much a streaming cursor reads at once.
 	windowSize = 128 << 10
+	// entriesPerRead is how many entries can be put in a filter in the time that one block takes to read.
+	entriesPerRead = 256
 	// entryHeaderSize covers an entry's number, and its key's size with its kind.
 	entryHeaderSize = 12
 )
@@ -36,8 +38,10 @@ type run struct {
 	count       int  // of entries, at most
 	merges      int  // that its entries have been through
 	iterated    bool // an Iterator may still read it
-	filter      filter
-	probe       runCursor // serves point reads, which tend to stay in one block
+	// filter is nil until enough blocks have been read for single keys, as reads counts them.
+	filter filter
+	reads  int
+	probe  runCursor // serves point reads, which tend to stay in one block
 }
 
 type blockHandle struct {
@@ -55,7 +59,7 @@ func (b *Buffer) writeRun(count int, entries func(visitor) error) (*run, error) 
 	if err != nil {
 		return nil, fmt.Errorf("spilling a transaction: %w", err)
 	}
-	r := &run{file: file, first: maxSeq, count: count, filter: newFilter(count)}
+	r := &run{file: file, first: maxSeq, count: count}
 	r.probe.run = r
 	w := runWriter{run: r, out: make([]byte, 0, min(b.spill.Limit, writeSize)+2*blockSize)}
 	w.err = entries(func(key, value []byte, seq Seq, kind Kind) error {
@@ -92,7 +96,6 @@ func (w *runWriter) add(key, value []byte, seq Seq, kind Kind) {
 		r.firstKey = bytes.Clone(key)
 	}
 	r.first, r.last = min(r.first, seq), max(r.last, seq)
-	r.filter.add(hashKey(key))
 	w.out = binary.LittleEndian.AppendUint64(w.out, seq)
 	w.out = binary.LittleEndian.AppendUint32(w.out, uint32(len(key))|uint32(kind)<<keySizeBits)
 	w.out = append(append(w.out, key...), value...)
@@ -143,8 +146,30 @@ func (r *run) close() { _ = r.file.Close() }
 
 func (r *run) lastKey() []byte { return r.blocks[len(r.blocks)-1].lastKey }
 
-func (r *run) mayHold(key []byte, hash uint64) bool {
-	return bytes.Compare(key, r.lastKey()) <= 0 && bytes.Compare(key, r.firstKey) >= 0 && r.filter.mayHold(hash)
+func (r *run) mayHold(key []byte, hash uint64) (bool, error) {
+	if bytes.Compare(key, r.lastKey()) > 0 || bytes.Compare(key, r.firstKey) < 0 {
+		return false, nil
+	}
+	if r.filter == nil {
+		if r.reads++; r.reads*entriesPerRead < r.count {
+			return true, nil
+		}
+		if err := r.buildFilter(); err != nil {
+			return false, err
+		}
+	}
+	return r.filter.mayHold(hash), nil
+}
+
+func (r *run) buildFilter() error {
+	f, c := newFilter(r.count), runCursor{run: r, streaming: true}
+	for ok := c.seek(nil, maxSeq); ok; ok = c.next() {
+		f.add(hashKey(c.entry().Key))
+	}
+	if c.failure == nil {
+		r.filter = f
+	}
+	return c.failure
 }
 
 // atOrAfter reports whether the entry of aKey and aSeq sorts at or after that

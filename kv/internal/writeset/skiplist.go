@@ -43,6 +43,7 @@ type skipList struct {
 	all            []node
 	linked, hashed int
 	table          []slot
+	searches       int // for a key, by way of the links
 	highest        node
 	random         uint64
 	// iterated says that a cursor may still point into the list.

@@ -3,7 +3,7 @@ package writeset
 import "bytes"
 
 // slot is an entry of the hash table that leads from a key of a large skip list
-// to its newest node. The table is brought up to date only when a key is asked
+// to its newest node. The table is brought up to date only when keys are asked
 // for, so a transaction that merely writes never builds one.
 type slot struct {
 	node node
@@ -15,7 +15,7 @@ func (l *skipList) newest(key []byte, seq Seq) node {
 	if l.beyond(key) {
 		return none
 	}
-	if len(l.all) > smallList {
+	if l.worthHashing() {
 		l.hashAll()
 		n := l.slotOf(key, uint32(hashKey(key))).node
 		for range stepsBeforeSeek {
@@ -24,9 +24,18 @@ func (l *skipList) newest(key []byte, seq Seq) node {
 			}
 			n = l.nodes[n+wordOlder]
 		}
-		l.linkAll()
 	}
+	l.searches++
+	l.linkAll()
 	return l.ofKey(l.find(key, seq), key)
+}
+
+// nodesPerSearch is how many nodes can be hashed in the time of one search.
+const nodesPerSearch = 16
+
+// worthHashing is false while the list is nearly in order and seldom asked, as during a load.
+func (l *skipList) worthHashing() bool {
+	return len(l.all) > smallList && (l.hashed > 0 || len(l.all)-l.linked > smallList || l.searches*nodesPerSearch > len(l.all))
 }
 
 // older returns the write to the same key before one that newest has led to, or none.
