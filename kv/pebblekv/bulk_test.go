@@ -3,7 +3,9 @@ package pebblekv
 import (
 	"bytes"
 	"errors"
+	"slices"
 	"testing"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
@@ -51,6 +53,28 @@ func TestLoadIsNotRewritten(t *testing.T) {
 		}
 	}
 	if now := s.tablesWithin(tableRange); len(now) == 0 || now[0] != loaded[0] {
+		t.Errorf("files %v have become %v", loaded, now)
+	}
+}
+
+func TestClearedLoadIsNotRewritten(t *testing.T) {
+	s := openStore(t, vfs.NewMem(), func(c *config) { c.ingestSize, c.runSize, c.History = 16<<10, 4<<10, time.Hour })
+	s.update(func(txn *kv.Txn) (err error) {
+		for i := 0; i < 10_000 && err == nil; i++ {
+			err = txn.Set(rowKey(i), rowKey(i))
+		}
+		return err
+	})
+	loaded := s.tablesWithin(tableRange)
+	s.update(func(txn *kv.Txn) error { return txn.ClearRange(tableRange) })
+	for range 6 {
+		s.update(func(txn *kv.Txn) error { return errors.Join(txn.Set([]byte("a"), nil), txn.Set([]byte("z"), nil)) })
+		s.ok(s.engine.db.Flush())
+		for s.engine.db.Metrics().Compact.NumInProgress > 0 {
+			time.Sleep(time.Millisecond)
+		}
+	}
+	if now := s.tablesWithin(tableRange); len(loaded) < 2 || !slices.Equal(now, loaded) {
 		t.Errorf("files %v have become %v", loaded, now)
 	}
 }

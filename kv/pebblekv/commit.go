@@ -34,6 +34,7 @@ func (e *engine) commit(b kv.Batch) (kv.Version, error) {
 	if err := check.catchUp(e); err != nil {
 		return 0, err
 	}
+	e.fenceClears(b.Clears())
 	switch size := b.Size(); {
 	case size >= e.maxBatchSize:
 		e.ingesting.Lock()

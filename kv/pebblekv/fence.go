@@ -6,6 +6,8 @@ import (
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/cockroachkvs"
+
+	"github.com/sqld/sqld/kv"
 )
 
 // maxFences bounds the fences, since a flush may write a file for each.
@@ -15,7 +17,8 @@ const maxFences = 32
 //
 // A memtable has keys from all over the store. One file of them would span every
 // table in between, and its compaction would rewrite those, changed or not. So
-// there is a fence before the log, and one before each of the latest large loads.
+// there is a fence before the log, one before each of the latest large loads, and
+// one at each end of the latest large clears.
 // They only save work, and a restart forgets them.
 type fences struct {
 	mu   sync.Mutex
@@ -27,6 +30,16 @@ func (f *fences) add(keys [][]byte) {
 	defer f.mu.Unlock()
 	f.keys = append(f.keys, keys...)
 	f.keys = slices.Delete(f.keys, 0, max(len(f.keys)-maxFences, 0))
+}
+
+// fenceClears gives the tombstones of large ranges files of their own.
+func (e *engine) fenceClears(clears []kv.Range) {
+	for _, r := range clears {
+		ends := [][]byte{appendBare(nil, r.Begin), appendBare(nil, r.End)}
+		if size, err := e.db.EstimateDiskUsage(ends[0], ends[1]); err == nil && int64(size) >= e.ingestSize/2 {
+			e.fences.add(ends)
+		}
+	}
 }
 
 // next is a pebble.SpanPolicyFunc.

@@ -94,16 +94,21 @@ func (c *config) pebbleOptions(fs vfs.FS) *pebble.Options {
 		CacheSize:                   c.CacheSize + 2*int64(c.memTableSize),
 		MemTableSize:                c.memTableSize,
 		MemTableStopWritesThreshold: 4,
-		L0CompactionThreshold:       2,
-		L0StopWritesThreshold:       200,
-		LBaseMaxBytes:               256 << 20,
-		MaxOpenFiles:                4096,
+		// A file that overlaps no other stays in level 0. It may be no more than the
+		// tombstone of a table, all of which its compaction would write again.
+		L0CompactionThreshold: 4,
+		L0StopWritesThreshold: 200,
+		LBaseMaxBytes:         256 << 20,
+		MaxOpenFiles:          4096,
 		// What a tombstone hides is skipped or freed only once both are in files.
 		FlushDelayRangeKey:         5 * time.Second,
 		FlushDelayDeleteRange:      time.Minute,
 		CompactionConcurrencyRange: func() (int, int) { return 1, max(1, runtime.GOMAXPROCS(0)/2) },
 		Logger:                     pebbleLogger{c},
 		EventListener: &pebble.EventListener{
+			FlushEnd:      func(info pebble.FlushInfo) { c.Logger.Debug("flush", "info", info) },
+			CompactionEnd: func(info pebble.CompactionInfo) { c.Logger.Debug("compaction", "info", info) },
+			TableIngested: func(info pebble.TableIngestInfo) { c.Logger.Debug("ingestion", "info", info) },
 			BackgroundError: func(err error) {
 				// Pebble tries again at once, for as long as the cause lasts.
 				if now, last := time.Now().Unix(), reported.Load(); now-last >= 10 && reported.CompareAndSwap(last, now) {
