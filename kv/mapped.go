@@ -142,8 +142,8 @@ func (it *MappedIterator) Next() bool {
 	return true
 }
 
-// fill reads the next batch of primary pairs, and looks up their targets in key
-// order for as long as the results fit in memory.
+// fill reads the next batch of primary pairs, and looks up their targets for as
+// long as the results fit in memory: first those at hand, then the rest in key order.
 func (it *MappedIterator) fill() error {
 	it.data, it.batch, it.found, it.order, it.next = it.data[:0], it.batch[:0], it.found[:0], it.order[:0], 0
 	size := it.batchSize
@@ -162,10 +162,16 @@ func (it *MappedIterator) fill() error {
 			return err
 		}
 		row.target = extent{begin, len(it.data)}
-		it.order, it.batch = append(it.order, int32(len(it.batch))), append(it.batch, row)
+		it.batch = append(it.batch, row)
 	}
 	if err := it.primary.Err(); err != nil {
 		return err
+	}
+	it.peek()
+	for i := range it.batch {
+		if !it.batch[i].resolved {
+			it.order = append(it.order, int32(i))
+		}
 	}
 	slices.SortFunc(it.order, func(a, b int32) int {
 		return bytes.Compare(it.batch[a].target.in(it.data), it.batch[b].target.in(it.data))
@@ -173,7 +179,7 @@ func (it *MappedIterator) fill() error {
 	if it.batchSize = min(4*it.batchSize, maxMappedBatch); it.snapshot.txn.claims != nil {
 		it.batchSize = min(it.batchSize, maxSharedBatch)
 	}
-	it.snapshot.prefetch(len(it.batch), func(i int) []byte { return it.batch[i].target.in(it.data) }, it.mapping.isRange)
+	it.snapshot.prefetch(len(it.batch), it.targetOf, it.mapping.isRange)
 	var previous *mappedRow
 	for done, i := range it.order {
 		row := &it.batch[i]
@@ -182,7 +188,7 @@ func (it *MappedIterator) fill() error {
 			continue
 		}
 		if len(it.data) > mappedBatchBytes {
-			it.batchSize = max(done, 1)
+			it.batchSize = max(len(it.batch)-len(it.order)+done, 1)
 			break
 		}
 		if err := it.resolve(row); err != nil {
@@ -192,6 +198,22 @@ func (it *MappedIterator) fill() error {
 	}
 	it.sharedData, it.sharedFound = len(it.data), len(it.found)
 	return nil
+}
+
+func (it *MappedIterator) targetOf(i int) []byte { return it.batch[i].target.in(it.data) }
+
+func (it *MappedIterator) peek() {
+	p := it.snapshot.peeker(len(it.batch))
+	if p == nil || it.mapping.isRange {
+		return
+	}
+	p.Peek(it.snapshot.version, len(it.batch), it.targetOf, func(i int, value []byte) bool {
+		if row := &it.batch[i]; it.snapshot.accept(row.target.in(it.data)) {
+			row.results, row.resolved = extent{len(it.found), len(it.found) + 1}, true
+			it.found = append(it.found, pairExtent{row.target, store(&it.data, value)})
+		}
+		return len(it.data) <= mappedBatchBytes
+	})
 }
 
 func (it *MappedIterator) resolve(row *mappedRow) error {

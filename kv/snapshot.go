@@ -121,25 +121,38 @@ func (l *Lookups) Value(i int) (value []byte, ok bool) {
 	return l.items[i].value.in(l.data), l.items[i].found
 }
 
-// sorted returns the positions of the keys in ascending order of key.
-func (l *Lookups) sorted() []int32 {
+// missing returns the positions of the keys that have not been found, in ascending order of key.
+func (l *Lookups) missing() []int32 {
 	l.order = l.order[:0]
 	for i := range l.items {
-		l.order = append(l.order, int32(i))
+		if !l.items[i].found {
+			l.order = append(l.order, int32(i))
+		}
 	}
 	slices.SortFunc(l.order, func(a, b int32) int { return bytes.Compare(l.Key(int(a)), l.Key(int(b))) })
 	return l.order
 }
 
 // GetBatch reads all the keys of the batch. They may be in any order and may
-// repeat: it reads each once, in the order that the engine serves fastest.
+// repeat: it reads them in the order that the engine serves fastest.
 func (s Snapshot) GetBatch(l *Lookups) error {
 	if err := s.txn.check(); err != nil {
 		return err
 	}
 	s.prefetch(l.Len(), l.Key, false)
+	for i := range l.items {
+		l.items[i].found = false
+	}
+	if p := s.peeker(l.Len()); p != nil {
+		p.Peek(s.version, l.Len(), l.Key, func(i int, value []byte) bool {
+			if item := &l.items[i]; s.accept(l.Key(i)) {
+				item.value, item.found = store(&l.data, value), true
+			}
+			return true
+		})
+	}
 	var previous *lookup
-	for _, i := range l.sorted() {
+	for _, i := range l.missing() {
 		item := &l.items[i]
 		key := item.key.in(l.data)
 		if previous != nil && bytes.Equal(key, previous.key.in(l.data)) {

@@ -2,6 +2,7 @@ package pebblekv
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"sync"
@@ -92,4 +93,49 @@ func TestPagesFollowConcurrentCommits(t *testing.T) {
 	}
 	done.Store(true)
 	readers.Wait()
+}
+
+func TestBatchesFromPages(t *testing.T) {
+	const rows = 300
+	s := openStore(t, vfs.NewMem(), paging(16), func(c *config) { c.pageCacheSize = 1 << 20 })
+	s.setRows(0, rows, []byte("old"))
+	snapshot := func(level kv.Isolation) kv.Snapshot {
+		txn := s.Begin(level)
+		t.Cleanup(txn.Rollback)
+		snapshot, err := txn.Snapshot()
+		s.ok(err)
+		return snapshot
+	}
+	// check reads, backward and twice, the rows and some keys beyond them.
+	check := func(snapshot kv.Snapshot, changed map[int]string) {
+		t.Helper()
+		var batch kv.Lookups
+		for i := rows + 9; i >= 0; i-- {
+			batch.Add(rowKey(i))
+		}
+		for range 2 {
+			s.ok(snapshot.GetBatch(&batch))
+			for i := range rows + 10 {
+				want, ok := changed[i]
+				if !ok && i < rows {
+					want = "old"
+				}
+				if value, found := batch.Value(rows + 9 - i); string(value) != want || found != (want != "") {
+					t.Fatalf("row %d is %q, %v, want %q", i, value, found, want)
+				}
+			}
+		}
+	}
+	before := snapshot(kv.RepeatableRead)
+	check(before, nil)
+	s.setRows(100, 101, []byte("new"))
+	writer := snapshot(kv.Serializable)
+	check(snapshot(kv.RepeatableRead), map[int]string{100: "new"})
+	check(before, nil)
+	s.ok(errors.Join(writer.Txn().Set(rowKey(7), []byte("own")), writer.Txn().Clear(rowKey(8))))
+	check(writer.WithWrites(), map[int]string{7: "own", 8: "", 100: "new"})
+	s.setRows(200, 201, []byte("new"))
+	if _, err := writer.Txn().Commit(); !errors.Is(err, kv.ErrConflict) {
+		t.Fatalf("the commit after a write to what was read: %v", err)
+	}
 }

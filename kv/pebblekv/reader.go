@@ -8,6 +8,7 @@ import (
 
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/internal/span"
+	"github.com/sqld/sqld/kv/pebblekv/internal/page"
 )
 
 // maxSpareCursors is how many closed cursors a reader keeps for reuse.
@@ -181,6 +182,31 @@ func (r *reader) Get(at kv.Version, key []byte) (value []byte, ok bool, err erro
 		r.pager.load(pageRequest{key, 1, costOfRow})
 	}
 	return r.getFromTree(at, key)
+}
+
+// Peek finds the keys that are in pages.
+func (r *reader) Peek(at kv.Version, n int, key func(int) []byte, found func(int, []byte) bool) {
+	var group page.Group
+	var places [page.GroupSize]int
+	for next := 0; next < n; {
+		size := 0
+		for group.Reset(); next < n && size < len(places); next++ {
+			k := key(next)
+			if p := r.engine.pages.After(k); p != nil {
+				group.Add(p, k)
+				places[size], size = next, size+1
+			}
+		}
+		group.Search()
+		for i, place := range places[:size] {
+			if p, value, ok := group.Result(i); ok && p.Version <= uint64(at) {
+				p.Touch()
+				if r.pager.earn(earnedByPageSeek); !found(place, value) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func (r *reader) getFromTree(at kv.Version, key []byte) (value []byte, ok bool, err error) {

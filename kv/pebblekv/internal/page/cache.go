@@ -35,24 +35,25 @@ func (c *Cache) Find(key []byte, hint *Page) (_ *Page, holds bool) {
 	if hint != nil && hint.holds(sought, key) && !hint.dropped.Load() {
 		return hint, true
 	}
+	p := c.after(sought, key)
+	return p, p != nil && !p.begin.beyond(sought, &p.Begin, key)
+}
+
+// After is Find for those who need only the page. It seldom reads that.
+func (c *Cache) After(key []byte) *Page { return c.after(abbreviate(key), key) }
+
+func (c *Cache) after(sought abbreviation, key []byte) *Page {
 	for n := c.root.Load(); n != nil; {
 		i := n.after(sought, key)
 		if i == len(n.entries) {
 			break
 		}
 		if n.children == nil {
-			p := n.entries[i].page
-			return p, !p.begin.beyond(sought, &p.Begin, key)
+			return n.entries[i].page
 		}
 		n = n.children[i]
 	}
-	return nil, false
-}
-
-// After is Find for those who need only the page.
-func (c *Cache) After(key []byte) *Page {
-	p, _ := c.Find(key, nil)
-	return p
+	return nil
 }
 
 // Before returns the last page that ends at or before key, or nil.
@@ -138,6 +139,10 @@ func (a abbreviation) beyond(b abbreviation, whole *[]byte, other []byte) bool {
 	if a == b {
 		return string(*whole) > string(other)
 	}
+	return a.greater(b)
+}
+
+func (a abbreviation) greater(b abbreviation) bool {
 	return a.high > b.high || a.high == b.high && a.low > b.low
 }
 
@@ -167,7 +172,8 @@ func (n *node) after(sought abbreviation, key []byte) int {
 	low, high := 0, len(n.entries)
 	for low < high {
 		middle := (low + high) / 2
-		if e := &n.entries[middle]; e.end.beyond(sought, &e.page.End, key) {
+		e := &n.entries[middle]
+		if e.end.greater(sought) || e.end == sought && string(e.page.End) > string(key) {
 			high = middle
 		} else {
 			low = middle + 1

@@ -29,11 +29,20 @@ func TestSearchAgreesWithSortedSlice(t *testing.T) {
 			b.Add(key, bytes.Repeat([]byte{'v'}, i))
 		}
 		p := b.Finish([]byte("a"), []byte("z"), 1)
+		var g Group
 		for range 100 {
 			sought := randomKey([]string{"key", "key", "ke", "kex", "l"}[rng.IntN(5)])
 			want, wantFound := slices.BinarySearchFunc(keys, sought, bytes.Compare)
 			if value, found := p.Get(sought); p.Search(sought) != want || found != wantFound || found && len(value) != want {
 				t.Fatalf("%q is at %d with %q, %v among %q", sought, p.Search(sought), value, found, keys)
+			}
+			if g.n == GroupSize {
+				g.Reset()
+			}
+			g.Add(p, sought)
+			g.Search()
+			if _, value, found := g.Result(g.n - 1); found != wantFound || found && len(value) != want {
+				t.Fatalf("a group finds %q with %q, %v among %q", sought, value, found, keys)
 			}
 		}
 	}
