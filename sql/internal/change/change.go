@@ -31,6 +31,8 @@ type Host interface {
 	HasFollowers(database catalog.OID) (bool, error)
 	NewOID() (catalog.OID, error)
 	NewStorage() (catalog.StorageID, error)
+	// DiskUsage estimates the bytes of a table's committed rows.
+	DiskUsage(*catalog.Relation) (int64, error)
 	// Dropped lists the tables that can come back, oldest drop first.
 	Dropped() ([]Dropped, error)
 	// Before returns the catalog as it was at the last moment of a dropped table.

@@ -29,6 +29,8 @@ type Scan struct {
 	Index   *catalog.Index
 	Span    Span
 	Reverse bool
+	// Once says that the rows are not worth keeping in memory.
+	Once bool
 	// Skip, if set, is an OFFSET into the span. The index must be a rank index,
 	// and the span one range.
 	Skip *tree.Expr

@@ -26,6 +26,12 @@ func (c *Cluster) EstimateSize(snap kv.Snapshot, database catalog.OID) (size int
 	return size, it.Err()
 }
 
+// DiskUsage estimates what the records of a table take on disk. It reads none.
+func (c *Cluster) DiskUsage(database catalog.OID, r *catalog.Relation) (int64, error) {
+	keys, _ := NewScanner(Scan{Relation: r}).Keys(c.store(database, false), Span{})
+	return c.db.DiskUsage(keys)
+}
+
 // Fits reports whether the store may take txn's writes: if its keys and values
 // then add up to at most limit, or to no more than before. Zero sets no limit.
 //

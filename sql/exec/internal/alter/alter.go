@@ -10,6 +10,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/change"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/run"
 )
 
@@ -51,7 +52,7 @@ func (s Session) planLocked(planner change.Planner) (*change.Script, error) {
 	held := map[store.Request]bool{}
 	for {
 		c := s.Schema.Catalog()
-		script, planErr := planner(host{s.Schema, s.Txn, c})
+		script, planErr := planner(host{s.Schema, s.Txn, s.Rows, c})
 		var requests []store.Request
 		for _, l := range script.Locks {
 			requests = append(requests, s.Schema.Request(l.Object, l.Mode))
@@ -110,10 +111,13 @@ func (s Session) fireTruncate(script *change.Script, timing catalog.Timing) erro
 type host struct {
 	*store.Session
 	txn     *kv.Txn
+	rows    *rowstore.Cluster
 	catalog *catalog.Catalog
 }
 
 func (h host) Catalog() *catalog.Catalog { return h.catalog }
+
+func (h host) DiskUsage(r *catalog.Relation) (int64, error) { return h.rows.DiskUsage(h.Database(), r) }
 
 func (h host) Dropped() ([]change.Dropped, error) { return h.DroppedTables(h.txn) }
 

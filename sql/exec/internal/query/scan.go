@@ -54,7 +54,7 @@ func checkPopulated(r *catalog.Relation) error {
 }
 
 func stored(n *plan.Scan) rowstore.Scan {
-	return rowstore.Scan{Relation: n.Table.Relation, Index: n.Index, Columns: attrs(n.Columns), Reverse: n.Reverse, Paths: n.Table.DocumentPaths}
+	return rowstore.Scan{Relation: n.Table.Relation, Index: n.Index, Columns: attrs(n.Columns), Reverse: n.Reverse, Once: n.Once, Paths: n.Table.DocumentPaths}
 }
 
 func attrs(columns []*tree.Column) []int {

@@ -170,6 +170,6 @@ func (p *planner) verifyDomain(t *catalog.Type, k *catalog.Constraint) {
 			test = checkTest(tree.New(tree.Let{Column: scope.Value}, e.Type, value, e), p.violation(r, col.Name, "",
 				pgerror.New(pgerror.CheckViolation, `column "%s" of table "%s" contains values that violate the new constraint`, col.Name, r.Name)))
 		}
-		p.step(verification(table, []change.Test{test}))
+		p.step(p.verification(table, []change.Test{test}))
 	})
 }

@@ -251,7 +251,7 @@ func (p *planner) fill(old, r *catalog.Relation) {
 		}
 	}
 	if len(tests) > 0 {
-		p.script.Steps = append(p.script.Steps, verification(table, tests))
+		p.script.Steps = append(p.script.Steps, p.verification(table, tests))
 	}
 }
 
@@ -270,11 +270,11 @@ func (p *planner) rewritten(r *catalog.Relation) plan.Node {
 		project.Columns = append(project.Columns, &tree.Column{Name: col.Name, Type: col.Type})
 		project.Exprs = append(project.Exprs, e)
 	}
-	scan := scanFor(source, project.Exprs)
+	scan := p.scanFor(source, project.Exprs)
 	if slices.EqualFunc(scan.Columns, project.Exprs, func(c *tree.Column, e *tree.Expr) bool { return e.Column() == c }) {
 		return scan
 	}
-	project.Input = scan
+	project.Input, project.Estimate = scan, scan.Estimate
 	return project
 }
 
@@ -299,13 +299,18 @@ func columnOf(table *tree.Table, id int) *tree.Column {
 	return nil
 }
 
-// scanFor returns the scan of the columns of a table that exprs read.
-func scanFor(table *tree.Table, exprs []*tree.Expr) *plan.Scan {
+// rowDiskSize is about what a narrow row takes on disk, compressed.
+const rowDiskSize = 16
+
+// scanFor returns the scan of the columns of a table that exprs read. Its cost
+// comes from the table's size, since one that was just loaded has no statistics.
+func (p *planner) scanFor(table *tree.Table, exprs []*tree.Expr) *plan.Scan {
 	read := map[*tree.Column]bool{}
 	for _, e := range exprs {
 		e.Walk(func(e *tree.Expr) { read[e.Column()] = true })
 	}
-	scan := &plan.Scan{Table: table}
+	scan := &plan.Scan{Table: table, Once: true}
+	scan.Cost = float64(must(p.host.DiskUsage(table.Relation)) / rowDiskSize)
 	for _, c := range append(slices.Clip(table.Columns), table.RowID, table.TableOID) {
 		if c != nil && read[c] {
 			scan.Columns = append(scan.Columns, c)

@@ -12,12 +12,12 @@ import (
 	"github.com/sqld/sqld/sql/planner/internal/bind"
 )
 
-func verification(table *tree.Table, tests []change.Test) change.Verify {
+func (p *planner) verification(table *tree.Table, tests []change.Test) change.Verify {
 	var exprs []*tree.Expr
 	for _, t := range tests {
 		exprs = append(exprs, t.Exprs...)
 	}
-	return change.Verify{Source: scanFor(table, exprs), Tests: tests}
+	return change.Verify{Source: p.scanFor(table, exprs), Tests: tests}
 }
 
 // violation returns an error whose fields name the table, and the column or the constraint.
