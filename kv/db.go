@@ -3,6 +3,7 @@ package kv
 import (
 	"context"
 	"errors"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -15,7 +16,8 @@ import (
 // Options tunes a DB. The zero value suits most uses.
 type Options struct {
 	// SpillSize is how many bytes of writes a transaction keeps in memory. Its
-	// row locks get a quarter as much. The default is 32 MiB.
+	// row locks get a quarter as much. The default is 32 MiB, or an eighth of the
+	// runtime's memory limit if that is less.
 	SpillSize int
 }
 
@@ -41,7 +43,7 @@ type DB struct {
 // New returns a DB that owns the engine.
 func New(engine Engine, opts Options) *DB {
 	spill := writeset.Spill{
-		Limit:  defaultSpillSize,
+		Limit:  int(min(defaultSpillSize, debug.SetMemoryLimit(-1)/8)),
 		Create: func() (writeset.File, error) { return engine.TempFile() },
 	}
 	if opts.SpillSize > 0 {
