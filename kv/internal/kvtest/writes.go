@@ -113,7 +113,9 @@ func (s store) latest(txn *kv.Txn) kv.Snapshot {
 // with values on both sides of any block size.
 func testLargeTransaction(s store) {
 	const rows = 60
-	value := func(row, round int) string { return strings.Repeat(fmt.Sprint(round), min(row*row*row, s.db.ValueSize)) }
+	value := func(row, round int) string {
+		return strings.Repeat(fmt.Sprint(round), min(row*row*row, s.db.ValueSize))
+	}
 	txn := s.begin(kv.ReadCommitted)
 	for round := range 3 {
 		for i := range rows {
