@@ -12,6 +12,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/setting"
+	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // Credential implements pgwire.Handler.
@@ -161,7 +162,7 @@ func startupSettings(parameters map[string]string) (list []catalog.Setting, _ er
 		switch value := parameters[name]; name {
 		case "options":
 		case "replication":
-			if !slices.Contains([]string{"false", "off", "no", "0"}, strings.ToLower(value)) {
+			if on, ok := types.ParseBool(value); on || !ok {
 				return nil, pgerror.Unsupported("replication")
 			}
 		default:

@@ -6,9 +6,6 @@ import (
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
-// maxNameLength is the longest identifier, in bytes.
-const maxNameLength = 63
-
 // Type defines an enum, a domain, a range or a multirange. A composite type is a Relation.
 type Type struct {
 	Header
@@ -93,24 +90,13 @@ func (h *Header) arrayName() string {
 	if h.ArrayName != "" {
 		return h.ArrayName
 	}
-	return ClipName("_"+h.Name, maxNameLength)
+	return types.ClipName("_"+h.Name, types.MaxNameLength)
 }
 
 // ArraysNamed returns the roots whose array types have a name. Only while a
 // change is being planned are there several.
 func (c *Catalog) ArraysNamed(schema OID, name string) []Root {
 	return named[Root](c.local, classArray, schema, name)
-}
-
-// ClipName cuts a name down to n bytes, between characters.
-func ClipName(name string, n int) string {
-	if len(name) <= n {
-		return name
-	}
-	for n > 0 && name[n]&0xC0 == 0x80 {
-		n--
-	}
-	return name[:n]
 }
 
 // TypeOf returns the type that a root defines, or nil if it defines none.

@@ -71,7 +71,7 @@ func (v Interval) Mul(factor float64) (Interval, error) {
 // Div returns v / divisor.
 func (v Interval) Div(divisor float64) (Interval, error) {
 	if divisor == 0 {
-		return Interval{}, pgerror.New(pgerror.DivisionByZero, "division by zero")
+		return Interval{}, pgerror.ZeroDivisor()
 	}
 	return spillFractions(float64(v.Months)/divisor, float64(v.Days)/divisor, float64(v.Micros)/divisor)
 }

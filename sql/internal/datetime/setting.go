@@ -111,9 +111,6 @@ func ParseIntervalStyle(text string) (types.IntervalStyle, error) {
 	return 0, invalidSetting("IntervalStyle", text).WithHint("Available values: %s.", strings.Join(intervalStyles, ", "))
 }
 
-// FormatIntervalStyle returns the canonical text of the setting IntervalStyle.
-func FormatIntervalStyle(style types.IntervalStyle) string { return intervalStyles[style] }
-
 // ParseMoment reads a finite timestamptz, or an interval to add to now.
 func ParseMoment(env *types.Env, text string, now time.Time) (time.Time, error) {
 	present := *env

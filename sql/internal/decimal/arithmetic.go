@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
+
+	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
 const (
@@ -113,7 +115,7 @@ func (d Decimal) Mod(e Decimal) (Decimal, error) {
 	case d.IsNaN() || e.IsNaN():
 		return NaN, nil
 	case e.IsZero():
-		return Decimal{}, divisionByZero()
+		return Decimal{}, pgerror.ZeroDivisor()
 	case d.IsInf():
 		return NaN, nil
 	case e.IsInf():
@@ -140,7 +142,7 @@ func (d Decimal) divide(e Decimal, scale int, mode rounding) (Decimal, error) {
 	case d.IsNaN() || e.IsNaN() || d.IsInf() && e.IsInf():
 		return NaN, nil
 	case e.IsZero():
-		return Decimal{}, divisionByZero()
+		return Decimal{}, pgerror.ZeroDivisor()
 	case d.IsInf():
 		return infinity(d.Sign() * e.Sign()), nil
 	case e.IsInf():

@@ -203,5 +203,3 @@ func magnitude(n int64) uint64 {
 func overflow() error {
 	return pgerror.New(pgerror.NumericValueOutOfRange, "value overflows numeric format")
 }
-
-func divisionByZero() error { return pgerror.New(pgerror.DivisionByZero, "division by zero") }

@@ -169,14 +169,11 @@ func (w *writer) plainName(s tree.Source) string {
 	return ""
 }
 
-// maxNameLength is the longest identifier, in bytes.
-const maxNameLength = 63
-
 func unique(name string, taken []string) string {
 	result := name
 	for n := 1; slices.Contains(taken, result); n++ {
 		suffix := "_" + strconv.Itoa(n)
-		result = catalog.ClipName(name, maxNameLength-len(suffix)) + suffix
+		result = types.ClipName(name, types.MaxNameLength-len(suffix)) + suffix
 	}
 	return result
 }

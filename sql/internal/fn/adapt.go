@@ -132,15 +132,6 @@ func Env3[A, B, C, R any](f func(*types.Env, A, B, C) (R, error)) Body {
 	})
 }
 
-// Env4 adapts a function of four arguments that sees the session.
-func Env4[A, B, C, D, R any](f func(*types.Env, A, B, C, D) (R, error)) Body {
-	a, b, c, d, result := unpacker[A](), unpacker[B](), unpacker[C](), unpacker[D](), packer[R]()
-	return Raw(func(env *types.Env, args []types.Value) (types.Value, error) {
-		r, err := f(env, a(args[0]), b(args[1]), c(args[2]), d(args[3]))
-		return packUnless(err, result, r)
-	})
-}
-
 func packUnless[R any](err error, pack func(R) types.Value, r R) (types.Value, error) {
 	if err != nil {
 		return types.Null, err

@@ -14,7 +14,7 @@ func (f *Function) Resolve(t *types.Type, args []*types.Type) *types.Type {
 		}
 	}
 	for i, p := range f.Params {
-		if i >= len(args) || !p.Type.IsPolymorphic() || isCompatible(p.Type) != isCompatible(t) {
+		if i >= len(args) || !p.Type.IsPolymorphic() || p.Type.IsAnyCompatible() != t.IsAnyCompatible() {
 			continue
 		}
 		elem := args[i]
@@ -33,7 +33,3 @@ func (f *Function) Resolve(t *types.Type, args []*types.Type) *types.Type {
 }
 
 func isArrayOfAny(t *types.Type) bool { return t.Is(types.AnyArray) || t.Is(types.AnyCompatibleArray) }
-
-func isCompatible(t *types.Type) bool {
-	return t.Is(types.AnyCompatible) || t.Is(types.AnyCompatibleArray) || t.Is(types.AnyCompatibleNonArray) || t.Is(types.AnyCompatibleRange)
-}

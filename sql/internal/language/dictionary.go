@@ -1,6 +1,7 @@
 package language
 
 import (
+	"cmp"
 	"embed"
 	"io/fs"
 	"slices"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/blevesearch/snowballstem"
 
+	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -35,12 +37,13 @@ type Dictionary struct {
 }
 
 // NewDictionary returns a dictionary of a template, whose options have passed CheckOption.
-func NewDictionary(oid types.OID, template string, option func(name string) string) *Dictionary {
-	d := &Dictionary{OID: oid, passes: slices.Contains(falsehoods, strings.ToLower(option("accept")))}
+func NewDictionary(oid types.OID, template string, value func(option string) string) *Dictionary {
+	accepts, _ := option.ParseBool("accept", cmp.Or(value("accept"), "true"))
+	d := &Dictionary{OID: oid, passes: !accepts}
 	if template == Snowball {
-		d.stem = stemmer(option("language"))
+		d.stem = stemmer(value("language"))
 	}
-	name := option("stopwords")
+	name := value("stopwords")
 	d.stopWords = sync.OnceValue(func() map[string]bool {
 		list, _ := stopLists.ReadFile(stopFile(name)) // a dictionary may have none
 		words := map[string]bool{}
@@ -52,8 +55,6 @@ func NewDictionary(oid types.OID, template string, option func(name string) stri
 	return d
 }
 
-var truths, falsehoods = []string{"true", "on", "1"}, []string{"false", "off", "0"}
-
 // CheckOption fails unless a template takes an option with a value.
 func CheckOption(template, name, value string) error {
 	switch lower := strings.ToLower(value); {
@@ -62,9 +63,8 @@ func CheckOption(template, name, value string) error {
 			return pgerror.New(pgerror.ConfigFileError, `there is no list of stop words named "%s"`, value)
 		}
 	case name == "accept" && template == Simple:
-		if !slices.Contains(truths, lower) && !slices.Contains(falsehoods, lower) {
-			return pgerror.New(pgerror.SyntaxError, "accept requires a Boolean value")
-		}
+		_, err := option.ParseBool(name, value)
+		return err
 	case name != "language" || template != Snowball:
 		return pgerror.New(pgerror.InvalidParameterValue, `unrecognized %s dictionary parameter: "%s"`, template, name)
 	case slices.Contains(Missing, lower):

@@ -35,18 +35,37 @@ func Text(value *pg.Node) string {
 	return strings.Join(words, ".")
 }
 
-// Bool reads an option that is true if it has no value. It takes fewer spellings than the type boolean does.
+// Bool reads an option that is true if it has no value.
 func Bool(d *pg.DefElem) (bool, error) {
-	switch word, isNumber := strings.ToLower(Text(d.Arg)), d.Arg.GetInteger() != nil; {
-	case d.Arg == nil, word == "true", word == "on", isNumber && word == "1":
+	if d.Arg == nil {
 		return true, nil
-	case word == "false", word == "off", isNumber && word == "0":
+	}
+	word := Text(d.Arg)
+	if d.Arg.GetInteger() == nil && (word == "0" || word == "1") {
+		return false, notBoolean(d.Defname)
+	}
+	return ParseBool(d.Defname, word)
+}
+
+// ParseBool reads the text of an option. It takes fewer spellings than the type boolean does.
+func ParseBool(name, text string) (bool, error) {
+	switch strings.ToLower(text) {
+	case "true", "on", "1":
+		return true, nil
+	case "false", "off", "0":
 		return false, nil
 	}
-	return false, pgerror.New(pgerror.SyntaxError, "%s requires a Boolean value", d.Defname)
+	return false, notBoolean(name)
+}
+
+func notBoolean(name string) error {
+	return pgerror.New(pgerror.SyntaxError, "%s requires a Boolean value", name)
+}
+
+// Conflicting is the error for options that exclude each other.
+func Conflicting() *pgerror.Error {
+	return pgerror.New(pgerror.SyntaxError, "conflicting or redundant options")
 }
 
 // Repeated is the error for an option that is given twice.
-func Repeated(d *pg.DefElem) *pgerror.Error {
-	return pgerror.New(pgerror.SyntaxError, "conflicting or redundant options").At(d.Location)
-}
+func Repeated(d *pg.DefElem) *pgerror.Error { return Conflicting().At(d.Location) }

@@ -48,6 +48,9 @@ func Internal(format string, args ...any) *Error { return New(InternalError, for
 // TooDeep reports input that nests beyond the server's limit.
 func TooDeep() *Error { return New(StatementTooComplex, "stack depth limit exceeded") }
 
+// ZeroDivisor reports a division by zero.
+func ZeroDivisor() *Error { return New(DivisionByZero, "division by zero") }
+
 // WithDetail sets the detail and returns e.
 func (e *Error) WithDetail(format string, args ...any) *Error {
 	e.Detail = fmt.Sprintf(format, args...)

@@ -81,7 +81,7 @@ func (f *frame) report(e *pgerror.Error, level, condition string, hasMessage boo
 }
 
 func (f *frame) assert(a *syntax.Assert) error {
-	if setting, _ := f.Inputs.Env.Session.Setting("plpgsql.check_asserts"); setting == "off" || setting == "false" {
+	if setting, _ := f.Inputs.Env.Session.Setting("plpgsql.check_asserts"); setting == "off" {
 		return nil
 	}
 	if holds, err := f.holds(a.Test); holds || err != nil {

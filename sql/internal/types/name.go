@@ -1,6 +1,9 @@
 package types
 
-import "strings"
+import (
+	"strings"
+	"unicode/utf8"
+)
 
 // Declaration returns t as a column definition spells it, modifier included,
 // which is also what format_type gives. The types that the SQL standard does
@@ -30,4 +33,18 @@ func (t *Type) Declaration(identifier func(*Type) string) string {
 		return name[:i] + mod + name[i:]
 	}
 	return name + mod
+}
+
+// MaxNameLength is the most bytes of an identifier, and of a value of the type name.
+const MaxNameLength = 63
+
+// ClipName cuts a name down to n bytes, between characters.
+func ClipName(name string, n int) string {
+	if len(name) <= n {
+		return name
+	}
+	for n > 0 && !utf8.RuneStart(name[n]) {
+		n--
+	}
+	return name[:n]
 }

@@ -132,6 +132,12 @@ func (t *Type) IsArray() bool { return t.Elem != nil && t.Kind == KindBase }
 // IsRow reports whether t is a composite type or record.
 func (t *Type) IsRow() bool { return t.Kind == KindComposite || t.Is(Record) }
 
+// IsAnyCompatible reports whether t is anycompatible or one of its family.
+func (t *Type) IsAnyCompatible() bool {
+	return t.Is(AnyCompatible) || t.Is(AnyCompatibleArray) || t.Is(AnyCompatibleNonArray) ||
+		t.Is(AnyCompatibleRange) || t.Is(AnyCompatibleMultirange)
+}
+
 // IsPolymorphic reports whether t stands for a type that a call decides.
 func (t *Type) IsPolymorphic() bool {
 	switch t.OID {

@@ -89,7 +89,7 @@ func exact(f func(a, b decimal.Decimal) decimal.Decimal) fn.Body {
 
 func divide(a int64, x float64) (float64, error) {
 	if x == 0 {
-		return 0, pgerror.New(pgerror.DivisionByZero, "division by zero")
+		return 0, pgerror.ZeroDivisor()
 	}
 	return float64(a) / x, nil
 }

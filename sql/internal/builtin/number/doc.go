@@ -14,8 +14,6 @@ import (
 // spaces may surround a number's text form.
 const spaces = " \t\n\r\v\f"
 
-func divisionByZero() error { return pgerror.New(pgerror.DivisionByZero, "division by zero") }
-
 func outOfRange(t *types.Type) error {
 	return pgerror.New(pgerror.NumericValueOutOfRange, "%s out of range", t)
 }

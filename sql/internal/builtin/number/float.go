@@ -66,7 +66,7 @@ func declareFloatPair(left, right *float) {
 	declare("/", "div", func(_ *types.Env, args []types.Value) (types.Value, error) {
 		a, b := args[0].Float(), args[1].Float()
 		if b == 0 && !math.IsNaN(a) {
-			return types.Null, divisionByZero()
+			return types.Null, pgerror.ZeroDivisor()
 		}
 		return result.value(a/b, isInf(a), a == 0 || isInf(b))
 	})

@@ -85,7 +85,7 @@ func declareIntegerPair(left, right *integer) {
 	declare("/", "div", func(_ *types.Env, args []types.Value) (types.Value, error) {
 		a, b := args[0].Int(), args[1].Int()
 		if b == 0 {
-			return types.Null, divisionByZero()
+			return types.Null, pgerror.ZeroDivisor()
 		}
 		return result.value(a/b, a != math.MinInt64 || b != -1)
 	})
@@ -99,7 +99,7 @@ func multiply(a, b int64) (product int64, exact bool) {
 
 func integerMod(_ *types.Env, args []types.Value) (types.Value, error) {
 	if args[1].Int() == 0 {
-		return types.Null, divisionByZero()
+		return types.Null, pgerror.ZeroDivisor()
 	}
 	return types.NewInt(args[0].Int() % args[1].Int()), nil
 }

@@ -29,7 +29,7 @@ func init() {
 	// A name can be subscripted as an array of 64 "char", from 0.
 	fn.Immutable("name_subscript(name, int4) char", fn.Pure2(func(name string, i int64) types.Value {
 		switch {
-		case i < 0 || i > maxNameBytes:
+		case i < 0 || i > types.MaxNameLength:
 			return types.Null
 		case i >= int64(len(name)):
 			return types.NewInt(0)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/sqld/sqld/sql/internal/fn"
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -12,7 +11,6 @@ import (
 )
 
 const (
-	maxNameBytes = 63
 	// maxDeclaredLength bounds the n of varchar(n).
 	maxDeclaredLength = 10485760
 	// modOffset is added to a declared length to make the modifier.
@@ -28,9 +26,9 @@ func init() {
 		return types.NewText(clipName(s)), types.CheckText(s)
 	}
 	name.Receive = func(t *types.Type, env *types.Env, data []byte) (types.Value, error) {
-		if len(data) > maxNameBytes {
+		if len(data) > types.MaxNameLength {
 			return types.Null, pgerror.New(pgerror.NameTooLong, "identifier too long").
-				WithDetail("Identifier must be less than %d characters.", maxNameBytes+1)
+				WithDetail("Identifier must be less than %d characters.", types.MaxNameLength+1)
 		}
 		return name.Parse(t, env, string(data))
 	}
@@ -120,17 +118,6 @@ func declareCasts() {
 // unpad drops the spaces at the end of a bpchar, which mean nothing.
 func unpad(s string) string { return strings.TrimRight(s, " ") }
 
-func clipName(s string) string {
-	if len(s) <= maxNameBytes {
-		return s
-	}
-	end := maxNameBytes
-	for end > 0 && !utf8.RuneStart(s[end]) {
-		end--
-	}
-	return s[:end]
-}
-
 func parseLengthMod(t *types.Type, args []int32) (int32, error) {
 	name := strings.TrimPrefix(t.Name, "bp")
 	switch {
@@ -166,3 +153,5 @@ func fitLength(t *types.Type, v types.Value, explicit bool) (types.Value, error)
 	}
 	return types.NewText(s[:end]), nil
 }
+
+func clipName(s string) string { return types.ClipName(s, types.MaxNameLength) }

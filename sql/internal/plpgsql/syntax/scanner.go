@@ -7,14 +7,12 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/types"
 	sql "github.com/sqld/sqld/sql/parser"
 )
-
-const maxNameLength = 63
 
 type token struct {
 	start, end, line int
@@ -59,7 +57,7 @@ func scan(text string) ([]token, error) {
 				t.name = t.symbol
 			}
 		}
-		t.name = catalog.ClipName(t.name, maxNameLength)
+		t.name = types.ClipName(t.name, types.MaxNameLength)
 		tokens = append(tokens, t)
 	}
 	return append(tokens, token{start: len(text), end: len(text), line: line}), nil

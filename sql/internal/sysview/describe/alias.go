@@ -105,7 +105,7 @@ func splitName(s *Scan, text string) (parts []string) {
 			fail(s, pgerror.InvalidName, "invalid name syntax")
 			return []string{""}
 		}
-		parts = append(parts, catalog.ClipName(part, int(types.Name.Len)-1))
+		parts = append(parts, types.ClipName(part, types.MaxNameLength))
 	}
 	return parts
 }

@@ -29,7 +29,7 @@ func typeName(s *Scan, t *types.Type) name { return name{s.TypeHome(t), t.Name} 
 // specificName tells a routine from others of its name.
 func specificName(s *Scan, f *fn.Function) name {
 	suffix := "_" + strconv.FormatUint(uint64(f.OID), 10)
-	return name{s.FunctionHome(f), catalog.ClipName(f.Name, int(types.Name.Len)-1-len(suffix)) + suffix}
+	return name{s.FunctionHome(f), types.ClipName(f.Name, types.MaxNameLength-len(suffix)) + suffix}
 }
 
 // splitColumn takes a column such as table_schema apart. The part is empty unless it is a part of a name.

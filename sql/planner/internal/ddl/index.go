@@ -136,7 +136,7 @@ func (p *planner) indexKey(r *catalog.Relation, x *catalog.Index, elem *pg.Index
 	key.Name = name
 	for n := 1; slices.ContainsFunc(x.Keys, func(k catalog.Key) bool { return k.Name == key.Name }); n++ {
 		suffix := strconv.Itoa(n)
-		key.Name = catalog.ClipName(name, maxNameLength-len(suffix)) + suffix
+		key.Name = types.ClipName(name, types.MaxNameLength-len(suffix)) + suffix
 	}
 	return key
 }

@@ -14,8 +14,6 @@ import (
 	"github.com/sqld/sqld/sql/parser"
 )
 
-const maxNameLength = 63
-
 func stringsOf(nodes []*pg.Node) []string {
 	list := make([]string, len(nodes))
 	for i, n := range nodes {
@@ -141,7 +139,7 @@ func chooseName(first, second, label string, taken func(string) bool) string {
 		if n > 0 {
 			suffix += strconv.Itoa(n)
 		}
-		room, a, b := maxNameLength-len(suffix), len(first), len(second)
+		room, a, b := types.MaxNameLength-len(suffix), len(first), len(second)
 		if second != "" {
 			room--
 		}
@@ -152,9 +150,9 @@ func chooseName(first, second, label string, taken func(string) bool) string {
 				b--
 			}
 		}
-		name := catalog.ClipName(first, a)
+		name := types.ClipName(first, a)
 		if second != "" {
-			name += "_" + catalog.ClipName(second, b)
+			name += "_" + types.ClipName(second, b)
 		}
 		if name += suffix; !taken(name) {
 			return name

@@ -31,10 +31,6 @@ func optionsOf(nodes []*pg.Node) options {
 	return o
 }
 
-func conflictingOptions() *pgerror.Error {
-	return pgerror.New(pgerror.SyntaxError, "conflicting or redundant options")
-}
-
 // text returns an option's value, or "" if it was not given.
 func (o options) text(name string) string {
 	if d := o[name]; d != nil && d.Arg != nil {

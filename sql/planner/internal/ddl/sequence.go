@@ -9,6 +9,7 @@ import (
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/change"
+	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
@@ -40,7 +41,7 @@ func (p *planner) alterSequence(s *pg.AlterSeqStmt) {
 func (p *planner) columnSequence(r *catalog.Relation, col *catalog.Column, nodes []*pg.Node, identity bool) *catalog.Relation {
 	o := optionsOf(nodes)
 	if o["as"] != nil {
-		panic(conflictingOptions())
+		panic(option.Conflicting())
 	}
 	name := &pg.RangeVar{
 		Schemaname: p.cat.SchemaName(r.Schema), Relpersistence: string(r.Persistence),

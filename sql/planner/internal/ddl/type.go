@@ -46,8 +46,8 @@ func (p *planner) createEnum(s *pg.CreateEnumStmt) {
 }
 
 func labelIndex(t *catalog.Type, name string) int {
-	if len(name) > maxNameLength {
-		panic(pgerror.New(pgerror.InvalidName, `invalid enum label "%s"`, name).WithDetail("Labels must be %d bytes or less.", maxNameLength))
+	if len(name) > types.MaxNameLength {
+		panic(pgerror.New(pgerror.InvalidName, `invalid enum label "%s"`, name).WithDetail("Labels must be %d bytes or less.", types.MaxNameLength))
 	}
 	return slices.IndexFunc(t.Labels, func(l catalog.Label) bool { return l.Name == name })
 }
@@ -144,9 +144,9 @@ func (p *planner) createRange(s *pg.CreateRangeStmt) {
 // putRange adds a range type with its multirange type and the constructors of both.
 func (p *planner) putRange(t *catalog.Type, multirangeName *pg.DefElem) {
 	p.put(t)
-	name := catalog.ClipName(t.Name, maxNameLength-len("_multirange")) + "_multirange"
+	name := types.ClipName(t.Name, types.MaxNameLength-len("_multirange")) + "_multirange"
 	if strings.Contains(t.Name, "range") {
-		name = catalog.ClipName(strings.Replace(t.Name, "range", "multirange", 1), maxNameLength)
+		name = types.ClipName(strings.Replace(t.Name, "range", "multirange", 1), types.MaxNameLength)
 	}
 	parts := []*pg.Node{pg.MakeStrNode(p.cat.SchemaName(t.Schema)), pg.MakeStrNode(name)}
 	if multirangeName != nil {
@@ -263,12 +263,12 @@ func (p *planner) nameArrays(old catalog.Object, root catalog.Root) {
 					return other.Head().OID != root.Head().OID && other.Head().OID != h.OID
 				})
 		}
-		name, stored := catalog.ClipName("_"+root.Head().Name, maxNameLength), ""
+		name, stored := types.ClipName("_"+root.Head().Name, types.MaxNameLength), ""
 		for ; taken(name); stored = name {
-			if strings.Trim(name, "_") == "" && len(name) == maxNameLength {
+			if strings.Trim(name, "_") == "" && len(name) == types.MaxNameLength {
 				fail(pgerror.DuplicateObject, `could not form array type name for type "%s"`, root.Head().Name)
 			}
-			name = catalog.ClipName("_"+name, maxNameLength)
+			name = types.ClipName("_"+name, types.MaxNameLength)
 		}
 		if stored != root.Head().ArrayName {
 			p.lock(root, kv.AccessExclusive)

@@ -35,7 +35,7 @@ func (r Rules) Unify(params, args []*types.Type) (b Binding, ok bool) {
 		compatibleNonArray = compatibleNonArray || p.Is(types.AnyCompatibleNonArray)
 		arg, base := args[i], args[i].Underlying()
 		if arg.Is(types.Unknown) {
-			if isCompatible(p) {
+			if p.IsAnyCompatible() {
 				compatible = append(compatible, arg)
 			}
 			continue
@@ -81,11 +81,6 @@ func (r Rules) Unify(params, args []*types.Type) (b Binding, ok bool) {
 	return b, c.elem != nil && (c.span == nil || c.span.Elem.Is(c.elem)) && (!compatibleNonArray || !c.elem.Underlying().IsArray())
 }
 
-func isCompatible(t *types.Type) bool {
-	return t.Is(types.AnyCompatible) || t.Is(types.AnyCompatibleArray) || t.Is(types.AnyCompatibleNonArray) ||
-		t.Is(types.AnyCompatibleRange) || t.Is(types.AnyCompatibleMultirange)
-}
-
 // Resolve returns t with the polymorphic types in it replaced.
 func (b Binding) Resolve(t *types.Type) (*types.Type, error) {
 	if t.Is(types.Record) && slices.ContainsFunc(t.Fields, func(f types.Field) bool { return f.Type.IsPolymorphic() }) {
@@ -102,7 +97,7 @@ func (b Binding) Resolve(t *types.Type) (*types.Type, error) {
 		return t, nil
 	}
 	f := b.simple
-	if isCompatible(t) {
+	if t.IsAnyCompatible() {
 		f = b.compatible
 	}
 	resolved := f.elem

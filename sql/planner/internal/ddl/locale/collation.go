@@ -6,6 +6,7 @@ import (
 
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/collation"
+	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
@@ -17,7 +18,7 @@ func DefineCollation(r *catalog.Resolver, c *catalog.Collation, options []Option
 	}
 	has := func(name string) bool { return o[name].Name != "" }
 	if has("from") && len(o) > 1 || has("locale") && (has("lc_collate") || has("lc_ctype")) {
-		return pgerror.New(pgerror.SyntaxError, "conflicting or redundant options")
+		return option.Conflicting()
 	}
 	if has("from") {
 		return copyCollation(r, c, o["from"].Parts)
@@ -39,13 +40,13 @@ func DefineCollation(r *catalog.Resolver, c *catalog.Collation, options []Option
 	case c.Locale != o["lc_ctype"].Value:
 		return pgerror.Unsupported("a collation whose LC_COLLATE and LC_CTYPE differ")
 	}
-	switch strings.ToLower(o["deterministic"].Value) {
-	case "", "true", "on", "1":
-		return collation.Check(c.Provider, c.Locale)
-	case "false", "off", "0":
+	switch deterministic, err := option.ParseBool("deterministic", cmp.Or(o["deterministic"].Value, "true")); {
+	case err != nil:
+		return err
+	case !deterministic:
 		return pgerror.Unsupported("a nondeterministic collation").WithHint("To ignore case, use the type citext or an index on lower().")
 	}
-	return pgerror.New(pgerror.SyntaxError, "deterministic requires a Boolean value")
+	return collation.Check(c.Provider, c.Locale)
 }
 
 func copyCollation(r *catalog.Resolver, c *catalog.Collation, name []string) error {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sqld/sqld/sql/internal/catalog"
+	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
@@ -34,7 +35,7 @@ func byName(what string, options []Option, known ...string) (map[string]Option, 
 		case !slices.Contains(known, o.Name):
 			return nil, pgerror.New(pgerror.SyntaxError, `%s "%s" not recognized`, what, o.Name)
 		case repeated:
-			return nil, pgerror.New(pgerror.SyntaxError, "conflicting or redundant options")
+			return nil, option.Conflicting()
 		case o.Parts == nil && o.Name != "deterministic":
 			return nil, pgerror.New(pgerror.SyntaxError, "%s requires a parameter", o.Name)
 		}
