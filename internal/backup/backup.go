@@ -1,13 +1,3 @@
-// Package backup is the file format of a backup: every pair of one snapshot of a
-// store, whatever its engine.
-//
-//	magic   frame …   last frame
-//
-// A frame is its size and its checksum, in four bytes each, and then pairs. Each
-// checksum continues the one before, so no frame can go missing or change its
-// place. A pair is the size of the prefix that its key shares with the one
-// before, the sizes of the rest and of the value, and those two. The last frame
-// begins with a pair of three zeros, and then has the snapshot's version.
 package backup
 
 import (
@@ -18,6 +8,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"strings"
 
 	"github.com/sqld/sqld/kv"
 )
@@ -118,7 +109,10 @@ func (k Kind) Read(r io.Reader, visit func(key, value []byte) error) (kv.Version
 	if err := d.read(len(magic)); err != nil {
 		return 0, err
 	}
-	if d.buf.String() != magic {
+	switch got, name := d.buf.String(), strings.TrimRight(magic, "0123456789\n"); {
+	case strings.HasPrefix(got, name) && got > magic:
+		return 0, fmt.Errorf("%w: it has a newer format, which needs a later release", ErrMalformed)
+	case got != magic:
 		return 0, fmt.Errorf("%w: it does not begin with %q", ErrMalformed, magic)
 	}
 	for {

@@ -12,8 +12,7 @@ import (
 )
 
 // Cell 0 of a table has its summary, and the cell with a column's id that
-// column. docs/records.md has their fields. One that has another version, or
-// makes no sense, counts as absent.
+// column. One that has another version, or makes no sense, counts as absent.
 const (
 	summaryCell   = 0
 	formatVersion = 1
