@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
@@ -120,6 +121,34 @@ func TestFailedLogStopsTheProcess(t *testing.T) {
 			}
 		}
 		_ = s.Close() // reports the failure again
+	}
+}
+
+func TestClockSetBack(t *testing.T) {
+	disk := vfs.NewMem()
+	s := openStore(t, disk)
+	var last kv.Version
+	write := func(value string) {
+		t.Helper()
+		version := s.setRows(0, 1, []byte(value))
+		if s.collect(); version <= last || s.rows()[string(rowKey(0))] != value {
+			t.Errorf("%s: version %d came after %d, and the store holds %v", value, version, last, s.rows())
+		}
+		last = version
+	}
+	s.wait(2 * time.Hour)
+	write("before")
+	s.wait(-time.Hour)
+	write("while running")
+	s.ok(s.Close())
+
+	var log strings.Builder
+	s = openStore(t, disk, func(c *config) { c.Logger = slog.New(slog.NewTextHandler(&log, nil)) })
+	write("after a restart")
+	s.wait(3 * time.Hour)
+	write("caught up")
+	if s.ok(s.Close()); last.Time().Before(testEpoch.Add(3*time.Hour)) || !strings.Contains(log.String(), "the clock is behind") {
+		t.Errorf("the last commit is dated %v, and the log has %q", last.Time(), log.String())
 	}
 }
 

@@ -142,6 +142,9 @@ func TestNewIndexesAreBuiltAtOnceOrOnline(t *testing.T) {
 		f.expectSales(records + 100)
 
 		f.evolve(sales)
+		must(f.do(func(s *protostore.Store) error { return s.DisableIndex("sales") }))
+		_, err = f.reader().Index("sales")
+		expect(t, err, protostore.ErrIndexNotReadable)
 		must(f.do(func(s *protostore.Store) error { return s.RebuildIndex("sales") }))
 		expect(t, protostore.BuildIndexes(t.Context(), f.db, f.Config), nil)
 		f.expectSales(records + 100)

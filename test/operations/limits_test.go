@@ -23,6 +23,15 @@ func nested(n int, open, core, end string) string {
 	return strings.Repeat(open, n) + core + strings.Repeat(end, n)
 }
 
+// viewChain makes n views that each compute an expression over the next, and reads the first.
+// They are linked from the top, so that no definition has to look through the others.
+func viewChain(n int, expression string) string {
+	return fmt.Sprintf(`DO $$BEGIN
+		FOR i IN 0..%d LOOP EXECUTE format('CREATE VIEW link%%s AS SELECT 0 AS n', i); END LOOP;
+		FOR i IN 1..%[1]d LOOP EXECUTE format('CREATE OR REPLACE VIEW link%%s AS SELECT %s AS n FROM link%%s', i - 1, i); END LOOP;
+		END$$; TABLE link0; ROLLBACK`, n, expression)
+}
+
 // Each case is tried within its limit and beyond it, where it must fail and leave the session usable.
 func TestStatementLimits(t *testing.T) {
 	_, conn := startCapped(t, 256, `
@@ -66,6 +75,7 @@ func TestStatementLimits(t *testing.T) {
 		{"tsvector", 1000, 200_000, "54000", format("SELECT to_tsvector('simple', string_agg('word' || n, ' ')) FROM generate_series(1, %d) n")},
 		{"tokens", 1000, 5_000_001, "54000", func(n int) string { return "SELECT 1 IN (" + strings.Repeat("1,", n) + "1)" }},
 		{"message", 1 << 20, 32 << 20, "54000", func(n int) string { return "SELECT 1" + strings.Repeat(" ", n) }},
+		{"views", 1000, 5100, "54001", func(n int) string { return viewChain(n, "n") }},
 		{"nested types", 90, 2000, "54001", func(n int) string {
 			return fmt.Sprintf(`CREATE SCHEMA s%d; CREATE DOMAIN s%[1]d.d0 AS int; DO $$BEGIN FOR i IN 1..%[1]d LOOP
 				EXECUTE format('CREATE DOMAIN s%[1]d.d%%s AS s%[1]d.d%%s[]', i, i - 1); END LOOP; END$$`, n)
