@@ -5,7 +5,7 @@ export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -DHAVE_STRCHRNUL
 endif
 endif
 
-.PHONY: build run test test-fdb test-clients soak fuzz lint bench dist
+.PHONY: build run test test-fdb test-clients soak fuzz race lint bench dist
 
 build:
 	go build -o bin/sqld ./cmd/sqld
@@ -47,6 +47,11 @@ fuzz:
 	grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ target; do \
 		go test $$(dirname $$file) -run - -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit; done
 
+# GOFLAGS reaches the server that the soak builds, which a race then ends.
+race:
+	go test -race ./kv/... ./recordlayer/... ./pgwire ./sql/... ./test/protocol ./test/integrity ./test/sqllogic
+	GOFLAGS=-race GORACE=halt_on_error=1 go test -count=1 ./test/operations -run Soak -soak 2m
+
 lint:
 	golangci-lint run ./...
 	go vet ./...
@@ -61,5 +66,5 @@ RELEASE = sqld-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 dist:
 	rm -rf dist/$(RELEASE)
 	go build -trimpath -ldflags '-w -X main.version=$(VERSION)' -o dist/$(RELEASE)/sqld ./cmd/sqld
-	cp -R cmd/sqld/sqld.service $(wildcard README.md) docs dist/$(RELEASE)
+	cp -R cmd/sqld/sqld.service README.md docs dist/$(RELEASE)
 	tar -C dist -czf dist/$(RELEASE).tar.gz $(RELEASE)
