@@ -1,4 +1,3 @@
-// Command sqld is a database server that speaks PostgreSQL's protocol and SQL.
 package main
 
 import (

@@ -1,4 +1,3 @@
-// Package machine tells what the process has to work with.
 package machine
 
 import (

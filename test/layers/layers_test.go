@@ -1,4 +1,3 @@
-// Package layers checks that each layer imports only those beneath it.
 package layers
 
 import (

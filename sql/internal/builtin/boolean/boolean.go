@@ -1,4 +1,3 @@
-// Package boolean declares the type bool.
 package boolean
 
 import (

@@ -1,4 +1,3 @@
-// Package enum declares the operators and functions that every enum type shares.
 package enum
 
 import (

@@ -1,5 +1,3 @@
-// Package pgcrypto declares the extension of that name: digests, random values,
-// password hashes and raw block ciphers. Its OpenPGP functions are refused.
 package pgcrypto
 
 import (

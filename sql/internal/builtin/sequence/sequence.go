@@ -1,4 +1,3 @@
-// Package sequence declares the functions that read and advance sequences.
 package sequence
 
 import (

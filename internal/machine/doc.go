@@ -1,0 +1,2 @@
+// Package machine tells what the process has to work with.
+package machine

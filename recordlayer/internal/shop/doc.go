@@ -1,0 +1,2 @@
+// Package shop has the messages that the tests of the record layer use.
+package shop

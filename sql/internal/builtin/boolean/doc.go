@@ -1,0 +1,2 @@
+// Package boolean declares the type bool.
+package boolean

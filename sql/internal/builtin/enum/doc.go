@@ -1,0 +1,2 @@
+// Package enum declares the operators and functions that every enum type shares.
+package enum

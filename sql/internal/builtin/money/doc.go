@@ -1,0 +1,2 @@
+// Package money declares the type money: a count of cents, written as in the C locale.
+package money

@@ -1,0 +1,2 @@
+// Package sequence declares the functions that read and advance sequences.
+package sequence

@@ -1,0 +1,2 @@
+// Package layers checks that each layer imports only those beneath it.
+package layers
