@@ -16,12 +16,14 @@ import (
 )
 
 const (
-	// maxCachedText is the longest statement that is worth keeping a plan of.
-	maxCachedText = 64 << 10
+	// These bound a statement that is worth keeping a plan of. One that inserts a
+	// batch of rows is mostly literals, and has a shape far shorter than its text.
+	maxCachedText, maxCachedShape = 1 << 20, 64 << 10
 	// maxVariants bounds the plans of one shape.
 	maxVariants = 8
-	// A plan weighs the length of its shape, and planWeight more.
+	// A plan weighs the length of its shape, a share of that of its literals, and planWeight more.
 	planWeight       = 256
+	literalShare     = 8
 	generationWeight = 512 << 10
 )
 
@@ -47,6 +49,8 @@ type shapeEntry struct {
 type variant struct {
 	*compiled
 	kept []keptLiteral
+	// literalSize is that of all the literals that it was made with, which it may still hold.
+	literalSize int
 }
 
 type keptLiteral struct {
@@ -73,12 +77,19 @@ func (pc *planCache) put(shape string, entry *shapeEntry) {
 	if pc.young == nil || pc.weight > generationWeight {
 		pc.young, pc.old, pc.weight = map[string]*shapeEntry{}, pc.young, 0
 	}
-	added := max(1, len(entry.variants))
 	if before := pc.young[shape]; before != nil {
-		added -= max(1, len(before.variants))
+		pc.weight -= before.weight(shape)
 	}
 	pc.young[shape] = entry
-	pc.weight += added * (len(shape) + planWeight)
+	pc.weight += entry.weight(shape)
+}
+
+func (e *shapeEntry) weight(shape string) int {
+	weight := max(1, len(e.variants)) * (len(shape) + planWeight)
+	for _, v := range e.variants {
+		weight += v.literalSize / literalShare
+	}
+	return weight
 }
 
 // find returns a plan of e, which may be nil, for the present view, and appends the values of the literals that it lifts.
@@ -107,7 +118,7 @@ func (e *shapeEntry) with(c *compiled, literals []lexer.Literal) *shapeEntry {
 	}
 	newest := variant{compiled: c}
 	for i, l := range literals {
-		if !isLifted[i] {
+		if newest.literalSize += len(l.Text); !isLifted[i] {
 			newest.kept = append(newest.kept, keptLiteral{i, strings.Clone(l.Text)})
 		}
 	}
@@ -122,17 +133,24 @@ func (e *shapeEntry) with(c *compiled, literals []lexer.Literal) *shapeEntry {
 	return &shapeEntry{variants: variants}
 }
 
-// scan sets s.shape and s.literals.
-func (s *session) scan(text string, params []*types.Type) {
-	s.shape, s.literals = lexer.Scan(text, s.shape[:0], s.literals[:0])
+// scan sets s.shape and s.literals, and reports whether the shape is short enough to be cached.
+func (s *session) scan(text string, inputs tree.Inputs) bool {
+	if s.shape, s.literals = lexer.Scan(text, s.shape[:0], s.literals[:0]); len(s.shape) > maxCachedShape {
+		s.shape, s.literals = nil, nil
+		return false
+	}
 	s.shape = binary.BigEndian.AppendUint32(append(s.shape, 0, 0), uint32(s.plannedFor()))
-	for _, t := range params {
+	for _, t := range inputs.Params {
 		var oid types.OID
 		if t != nil {
 			oid = t.OID
 		}
 		s.shape = binary.BigEndian.AppendUint32(s.shape, uint32(oid))
 	}
+	if inputs.Infer {
+		s.shape = append(s.shape, '?')
+	}
+	return true
 }
 
 // trimmed leaves out what may follow a statement, so that it has one shape with and without.
@@ -141,12 +159,8 @@ func trimmed(text string) string { return strings.TrimRight(text, "; \t\r\n") }
 // recall fills st, and reports true, if the cache knows the text. It has the
 // effect of parsing the text, and does nothing else to the session.
 func (s *session) recall(st *statement, text string, inputs tree.Inputs) bool {
-	if len(text) > maxCachedText {
+	if len(text) > maxCachedText || !s.scan(trimmed(text), inputs) {
 		return false
-	}
-	s.scan(trimmed(text), inputs.Params)
-	if inputs.Infer {
-		s.shape = append(s.shape, '?')
 	}
 	entry := s.currentScope().plans.get(s.shape)
 	if entry != nil && entry.parsed != nil {
@@ -185,8 +199,9 @@ func (s *session) findOrPlan(st *statement) (*compiled, []types.Value, error) {
 	if len(text) > st.parsed.Offset+len(st.parsed.Text) || strings.Contains(text[:min(st.parsed.Offset, len(text))], ";") {
 		text, offset = trimmed(st.parsed.Text), st.parsed.Offset
 	}
-	if s.scan(text, st.inputs.Params); st.inputs.Infer {
-		s.shape = append(s.shape, '?')
+	if !s.scan(text, st.inputs) {
+		c, err := s.plan(st, nil)
+		return c, nil, err
 	}
 	// Planning may run routines, which scan texts of their own.
 	shape, literals := string(s.shape), slices.Clone(s.literals)
