@@ -118,6 +118,15 @@ func (v Value) Size() int {
 	return self
 }
 
+// Touch reads the ends of a string, which brings a short one into the processor's
+// cache. The caller must keep the result, or the reads are compiled away.
+func (v Value) Touch() byte {
+	if !v.isBytes() || v.a == 0 {
+		return 0
+	}
+	return *(*byte)(v.ptr) + *(*byte)(unsafe.Add(v.ptr, v.a-1))
+}
+
 // Identical reports whether v and w are certainly the same value, whatever
 // their type. Objects are identical only when they are shared.
 func (v Value) Identical(w Value) bool {

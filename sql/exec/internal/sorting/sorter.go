@@ -134,12 +134,19 @@ func (s *Sorter) nextInMemory() (run.Row, bool, error) {
 // warmRows is how many rows warm reads ahead.
 const warmRows = 32
 
-// warm reads both ends of the next rows. They lie all over memory, and misses
-// of the cache overlap only in a loop as tight as this one.
+// warm reads both ends of the next rows, and then of their strings. They lie all
+// over memory, and misses of the cache overlap only in loops as tight as these.
 func (s *Sorter) warm() {
-	for _, e := range s.keys.entries[s.position:min(s.position+warmRows, len(s.keys.entries))] {
+	next := s.keys.entries[s.position:min(s.position+warmRows, len(s.keys.entries))]
+	for _, e := range next {
 		if row, _ := s.rows.Row(e.row); len(row) > 0 {
 			s.warmed += row[0].Int() + row[len(row)-1].Int()
+		}
+	}
+	for _, e := range next {
+		row, _ := s.rows.Row(e.row)
+		for _, v := range row {
+			s.warmed += int64(v.Touch())
 		}
 	}
 }
