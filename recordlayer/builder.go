@@ -140,8 +140,9 @@ func (b Builder) step(ctx context.Context, w *Writer) (done bool, err error) {
 		return false, ErrIndexDisabled
 	}
 	w.Bind(ctx, b.Store, txn)
-	records, err := b.indexBatch(w, snap, &p)
-	if done = records == 0; done && err == nil {
+	// Records that come after the snapshot are their writers' to index, so a steady flow of them is not chased.
+	records, done, err := b.indexBatch(w, snap, &p)
+	if done && err == nil {
 		p, err = progress{state: Readable}, txn.ClearRange(subspace(within(nil, w.indexes[0].space.Prefix, markSpace, nil)))
 	}
 	if err == nil {
@@ -158,7 +159,7 @@ func (b Builder) step(ctx context.Context, w *Writer) (done bool, err error) {
 
 // indexBatch indexes the next records that no writer has. It waits for a lock
 // only while it holds none, so it holds no writer up for long.
-func (b Builder) indexBatch(w *Writer, snap kv.Snapshot, p *progress) (records int, err error) {
+func (b Builder) indexBatch(w *Writer, snap kv.Snapshot, p *progress) (records int, last bool, _ error) {
 	c := NewCursor(b.Type, nil)
 	defer c.Close()
 	c.Open(b.Store, snap, Range{Begin: append(p.upTo, 0)}, ScanOptions{Limit: b.BatchSize, ByteLimit: 1 << 20})
@@ -166,18 +167,18 @@ func (b Builder) indexBatch(w *Writer, snap kv.Snapshot, p *progress) (records i
 	for policy := kv.Wait; c.Next(); policy = kv.NoWait {
 		err := snap.Txn().LockRow(w.space.Context, c.key, kv.ForShare, policy)
 		if errors.Is(err, kv.ErrLockNotAvailable) {
-			break
+			return records, false, nil
 		}
 		mark = within(mark[:0], w.indexes[0].space.Prefix, markSpace, c.Key())
 		if err == nil {
 			err = b.indexRecord(w, snap, c, mark)
 		}
 		if err != nil {
-			return 0, err
+			return 0, false, err
 		}
 		p.upTo, records = append(p.upTo[:0], c.Key()...), records+1
 	}
-	return records, c.Err()
+	return records, c.Continuation() == nil, c.Err()
 }
 
 func (b Builder) indexRecord(w *Writer, snap kv.Snapshot, c *Cursor, mark []byte) error {

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/recordlayer"
@@ -280,8 +281,7 @@ func TestIndexesEqualTheirRecords(t *testing.T) {
 			buildWithInterruptions(t, db, typ)
 			writers.Wait()
 
-			txn = db.Begin(kv.ReadCommitted)
-			defer txn.Rollback()
+			txn = teststore.BeginAlone(t, db)
 			c.verify(t, latest(t, txn), typ)
 			if churnSome(t, random, txn, typ, 60); name != "version" {
 				c.verify(t, latest(t, txn), typ)
@@ -337,17 +337,47 @@ func load(t *testing.T, random *rand.Rand, txn *kv.Txn, typ *recordlayer.RecordT
 func TestIndexesLoadedInPrivate(t *testing.T) {
 	for name, c := range indexCases() {
 		t.Run(name, func(t *testing.T) {
-			db, random := openDB(t), rand.New(rand.NewPCG(3, 0))
+			db := openDB(t)
 			typ := &recordlayer.RecordType{ID: 1, PrimaryKey: recordlayer.Field(1), Indexes: []*recordlayer.Index{c.index}}
-			txn := db.Begin(kv.ReadCommitted)
-			load(t, random, txn, typ)
-			if churnSome(t, random, txn, typ, 60); name != "version" {
-				c.verify(t, latest(t, txn), typ)
+			loaded := func() *kv.Txn {
+				txn, random := teststore.BeginAlone(t, db), rand.New(rand.NewPCG(3, 0))
+				load(t, random, txn, typ)
+				churnSome(t, random, txn, typ, 60)
+				return txn
 			}
-			commit(t, txn)
-			txn = db.Begin(kv.ReadCommitted)
-			defer txn.Rollback()
-			c.verify(t, latest(t, txn), typ)
+			if name != "version" {
+				txn := loaded()
+				c.verify(t, latest(t, txn), typ)
+				txn.Rollback()
+			}
+			commit(t, loaded())
+			c.verify(t, latest(t, teststore.BeginAlone(t, db)), typ)
 		})
 	}
+}
+
+// A writer that stays ahead of the builder must not keep it from finishing.
+func TestBuilderDoesNotChaseNewRecords(t *testing.T) {
+	c, db := indexCases()["value"], openDB(t)
+	typ := &recordlayer.RecordType{ID: 1, PrimaryKey: recordlayer.Field(1), Indexes: []*recordlayer.Index{c.index}}
+	txn := db.Begin(kv.ReadCommitted)
+	check(t, store.SetIndexState(txn, c.index.ID, recordlayer.WriteOnly))
+	commit(t, txn)
+	var records int64
+	add := func(int) {
+		if records++; records > 10 {
+			t.Fatal("the builder is still at work")
+		}
+		txn := db.Begin(kv.ReadCommitted)
+		w, err := recordlayer.NewWriter(typ)
+		check(t, err)
+		w.Bind(t.Context(), store, txn)
+		w.SetState(c.index, recordlayer.WriteOnly)
+		insert(t, w, item{id: records})
+		commit(t, txn)
+	}
+	add(0)
+	decode := func(_, data []byte) (recordlayer.Record, error) { return parseItem(data), nil }
+	check(t, recordlayer.Builder{DB: db, Store: store, Type: typ, Index: c.index, Decode: decode, Progress: add}.Run(t.Context()))
+	c.verify(t, latest(t, teststore.BeginAlone(t, db)), typ)
 }

@@ -50,6 +50,15 @@ func closing(t testing.TB, db *kv.DB, err error) *kv.DB {
 	return db
 }
 
+// BeginAlone starts a transaction that lasts until the test ends, in a store that
+// nobody else writes meanwhile. Its reads then need no limit on their time.
+func BeginAlone(t testing.TB, db *kv.DB) *kv.Txn {
+	session := db.NewSession(0)
+	t.Cleanup(session.Close)
+	session.ReadInSteps(true)
+	return session.Begin(kv.ReadCommitted)
+}
+
 // Shared names a store in a cluster.
 type Shared struct{ ClusterFile, Name string }
 

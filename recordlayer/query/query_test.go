@@ -13,7 +13,6 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/sqld/sqld/internal/teststore"
-	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
 	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/recordlayer/expr"
@@ -102,8 +101,7 @@ func open(t testing.TB, g generator) *protostore.Reader {
 	db := teststore.Open(t)
 	var s *protostore.Store
 	for _, count := range []int{60, 15} {
-		txn := db.Begin(kv.ReadCommitted)
-		t.Cleanup(txn.Rollback)
+		txn := teststore.BeginAlone(t, db)
 		s = must(protostore.Open(t.Context(), txn, protostore.Config{Prefix: tuple.AppendInt(nil, 1), Metadata: metadata}))
 		for n := range count {
 			must(0, s.Save(g.message(n)))

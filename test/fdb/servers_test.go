@@ -134,7 +134,7 @@ func TestIndexBuiltBesideAnotherServer(t *testing.T) {
 				after += len(built)
 			}
 			check(t, <-built)
-			c.expect("SELECT count(*) FROM sqld.index_scan('by_v', page_size => 1000000)", fmt.Sprint(rows))
+			c.expect("SELECT count(*) FROM sqld.index_scan('by_v', page_size => 100000)", fmt.Sprint(rows))
 			writer.expect("SELECT indisvalid FROM pg_index WHERE indexrelid = 'by_v'::regclass", "t")
 		})
 	}
