@@ -38,7 +38,7 @@ type run struct {
 	count       int  // of entries, at most
 	merges      int  // that its entries have been through
 	iterated    bool // an Iterator may still read it
-	// filter is nil until enough blocks have been read for single keys, as reads counts them.
+	// filter may be nil until enough blocks have been read for single keys, as reads counts them.
 	filter filter
 	reads  int
 	probe  runCursor // serves point reads, which tend to stay in one block
@@ -61,6 +61,9 @@ func (b *Buffer) writeRun(count int, entries func(visitor) error) (*run, error) 
 	}
 	r := &run{file: file, first: maxSeq, count: count}
 	r.probe.run = r
+	if len(b.runs) > 0 && b.runs[0].filter != nil { // this one will be asked too
+		r.filter = newFilter(count)
+	}
 	w := runWriter{run: r, out: make([]byte, 0, min(b.spill.Limit, writeSize)+2*blockSize)}
 	w.err = entries(func(key, value []byte, seq Seq, kind Kind) error {
 		if !b.isUndone(seq) {
@@ -96,6 +99,9 @@ func (w *runWriter) add(key, value []byte, seq Seq, kind Kind) {
 		r.firstKey = bytes.Clone(key)
 	}
 	r.first, r.last = min(r.first, seq), max(r.last, seq)
+	if r.filter != nil {
+		r.filter.add(hashKey(key))
+	}
 	w.out = binary.LittleEndian.AppendUint64(w.out, seq)
 	w.out = binary.LittleEndian.AppendUint32(w.out, uint32(len(key))|uint32(kind)<<keySizeBits)
 	w.out = append(append(w.out, key...), value...)
