@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/heap"
 	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/planning"
@@ -36,6 +37,8 @@ type planCache struct {
 	mu         sync.RWMutex
 	young, old map[string]*shapeEntry
 	weight     int
+	// forgotten spares the sessions of a database from each doing the work of forget.
+	forgotten catalog.ID
 }
 
 // shapeEntry is what is known of one shape. It never changes.
@@ -81,6 +84,7 @@ func (pc *planCache) put(shape string, entry *shapeEntry) {
 		pc.weight -= before.weight(shape)
 	}
 	pc.young[shape] = entry
+	delete(pc.old, shape)
 	pc.weight += entry.weight(shape)
 }
 
@@ -90,6 +94,25 @@ func (e *shapeEntry) weight(shape string) int {
 		weight += v.literalSize / literalShare
 	}
 	return weight
+}
+
+// forget drops the plans for a catalog that has been replaced. They would keep it
+// alive, with its statistics, which their weight says nothing of.
+func (pc *planCache) forget(id catalog.ID) {
+	pc.mu.Lock()
+	defer pc.mu.Unlock()
+	if id == pc.forgotten || id == (catalog.ID{}) {
+		return
+	}
+	pc.forgotten = id
+	stale := func(v variant) bool { return v.view.catalog == id }
+	for _, generation := range []map[string]*shapeEntry{pc.young, pc.old} {
+		for shape, entry := range generation {
+			if slices.ContainsFunc(entry.variants, stale) {
+				generation[shape] = &shapeEntry{variants: slices.DeleteFunc(slices.Clone(entry.variants), stale)}
+			}
+		}
+	}
 }
 
 // find returns a plan of e, which may be nil, for the present view, and appends the values of the literals that it lifts.

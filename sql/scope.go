@@ -76,9 +76,13 @@ func (s *session) updateScope(c *catalog.Catalog) {
 		v.owner = database.Owner
 	}
 	if v.catalog != s.scope.catalog {
+		s.ownPlans.forget(s.scope.catalog)
 		s.scope = scope{plans: &s.server.plans}
 		if s.schema.Edited() || s.past.active() || c.HasTemporary() {
 			s.scope.plans = &s.ownPlans
+		} else if v.catalog != s.lastCommitted {
+			s.server.plans.forget(s.lastCommitted)
+			s.lastCommitted = v.catalog
 		}
 	}
 	path, _ := setting.SplitIdentifiers(v.searchPath)

@@ -72,6 +72,8 @@ type session struct {
 	lastPortal uint64
 	running    []running
 	ownPlans   planCache // for catalogs that only this session sees
+	// lastCommitted is the last catalog for which the session used the server's plans.
+	lastCommitted catalog.ID
 
 	// source is the text that the positions of errors count from.
 	source string

@@ -54,6 +54,15 @@ func TestCachedPlansKeepNoLargeValues(t *testing.T) {
 	}
 }
 
+func TestCachedPlansKeepNoOldSchemas(t *testing.T) {
+	_, conn := startCapped(t, 64, "CREATE TABLE wide ("+series(1500, "c# int", ",")+")")
+	for i := range 250 {
+		run(t, conn, fmt.Sprintf("COMMENT ON TABLE wide IS '%d'", i))
+		run(t, conn, fmt.Sprintf("SELECT c0 AS shape%d FROM wide", i))
+	}
+	expect(t, conn, 2_000_000, "SELECT length(repeat('x', 2000000))")
+}
+
 func TestAnOlderStatementOutlivesTheGreedyOne(t *testing.T) {
 	server, greedy := startCapped(t, 128, "SELECT pg_advisory_lock(1)")
 	older, outcome := connect(t, server), make(chan error)
