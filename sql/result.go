@@ -61,7 +61,7 @@ func (s *session) listing(tag string, columns []plan.Output, rows ...[]types.Val
 }
 
 func (s *session) spillLimits() spool.Limits {
-	return spool.Limits{Memory: int(s.settings.Get(setting.WorkMem).Number) << 10, Create: s.server.tempFile}
+	return spool.Limits{Memory: min(int(s.settings.Get(setting.WorkMem).Number)<<10, s.server.maxWorkMem), Create: s.server.tempFile}
 }
 
 func (s *session) newBuffer(columns []plan.Output) *spool.Buffer {

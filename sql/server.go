@@ -45,10 +45,12 @@ type Server struct {
 	catalogs *store.Store
 	stats    *stats.Registry
 	plans    planCache
-	catchUps catchUps
-	hub      notify.Hub
-	started  time.Time
-	lastXID  atomic.Uint64
+	// maxWorkMem is the most bytes that work_mem can give.
+	maxWorkMem int
+	catchUps   catchUps
+	hub        notify.Hub
+	started    time.Time
+	lastXID    atomic.Uint64
 
 	unwatchHeap func()
 
@@ -66,6 +68,7 @@ func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 		return nil, err
 	}
 	srv := &Server{options: o, db: db, tempFile: db.TempFile, rows: rows, catalogs: catalogs, stats: stats.NewRegistry(rows), started: time.Now(), sessions: map[int32]*session{}}
+	srv.maxWorkMem = heap.MaxRows()
 	srv.catchUps.running = map[catalog.OID]*catchUp{}
 	srv.catchUps.ctx, srv.catchUps.stop = context.WithCancel(context.Background())
 	srv.unwatchHeap = heap.Watch(srv.relieve)

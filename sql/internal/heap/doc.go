@@ -3,6 +3,7 @@
 //
 //	of the limit    what is alive                  one value
 //	1/8                                            beyond it, Admit fails
+//	1/4             MaxRows of one sort or table
 //	1/2             MustSpill: rows go to files
 //	3/4             Watch: a statement is ended
 //

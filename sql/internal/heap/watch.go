@@ -27,6 +27,10 @@ var (
 	watchers sync.Map
 )
 
+// MaxRows returns the most bytes that one holder of rows may keep. MustSpill comes
+// too late for one that grows faster than the collector can measure it.
+func MaxRows() int { return int(limit() / 4) }
+
 // MustSpill reports whether the last collection left more than half of the limit
 // alive. It is for a large holder of rows, which then gives its memory back.
 func MustSpill() bool {

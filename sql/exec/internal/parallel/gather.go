@@ -16,8 +16,8 @@ import (
 const (
 	// partsAhead is how many parts, for each worker, are handed out before they are read.
 	partsAhead = 3
-	// chunksAhead is how many chunks of one part may wait to be read.
-	chunksAhead = 64
+	// So many chunks of one part may wait to be read: as many as keep all within work_mem.
+	minChunksAhead, maxChunksAhead = 2, 64
 )
 
 // busy counts the workers of the process that are on a part.
@@ -102,6 +102,7 @@ func (g *Gather) Start(workers int, splitter *kv.Splitter) bool {
 func (g *Gather) Open() error { return g.handOut() }
 
 func (g *Gather) handOut() error {
+	chunksAhead := min(max(g.ctx.Spill.Memory/(cap(g.crew.parts)*chunkBytes), minChunksAhead), maxChunksAhead)
 	for len(g.queue) < cap(g.crew.parts) {
 		keys, ok, err := g.splitter.Next()
 		if !ok || err != nil {
