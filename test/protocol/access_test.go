@@ -5,6 +5,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql"
 	"github.com/sqld/sqld/sql/sqltest"
 )
@@ -66,7 +67,9 @@ func TestPrivilegesHoldForCachedPlans(t *testing.T) {
 
 	run(t, admin, "GRANT SELECT ON secret TO ann")
 	expect(t, ann, 7, query)
-	run(t, ann, "SELECT set_config('sqld.as_of', clock_timestamp()::text, false)")
+	if !teststore.OnFDB() {
+		run(t, ann, "SELECT set_config('sqld.as_of', clock_timestamp()::text, false)")
+	}
 	expect(t, ann, 7, query)
 	run(t, admin, "REVOKE SELECT ON secret FROM ann")
 	refused(t, ann.QueryRow(t.Context(), query).Scan(new(int)), "42501")

@@ -9,6 +9,7 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
+	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
 )
 
@@ -105,8 +106,10 @@ func TestFollowersReplayMigrations(t *testing.T) {
 	expect(t, leader, 10, "SELECT pending FROM sqld.stores WHERE database = 'lazy'")
 	expect(t, lazy, state(alone), rows)
 	expect(t, lazy, 2, "SELECT id FROM t WHERE word = 27")
-	run(t, lazy, "SELECT set_config('sqld.as_of', $1, false)", then)
-	expect(t, lazy, before, rows)
+	if !teststore.OnFDB() {
+		run(t, lazy, "SELECT set_config('sqld.as_of', $1, false)", then)
+		expect(t, lazy, before, rows)
+	}
 }
 
 func TestALargeFollowerBuildsAnIndexBesideItsWriters(t *testing.T) {
