@@ -104,15 +104,18 @@ func contains(t *testing.T, text string, words ...string) {
 // the default of --heap-size leaves. The system ends one that runs away.
 func startCapped(t *testing.T, heap int, setup string) (*program.Server, *pgx.Conn) {
 	t.Helper()
-	// The binary, the caches, and what is mapped but not used, such as the stacks of threads.
-	const resident, mapped = 64, 1024
+	// The binary, the block cache as it is asked for, and what is mapped but not used, such as the stacks of threads.
+	const binary, leastCache, mapped = 48, 16, 1024
 	capped := []string{"env", "GOMAXPROCS=4", "sh", "-c", fmt.Sprintf(`ulimit -d %d && exec "$@"`, (2*heap+mapped)<<10), "sh"}
-	server := sqld.ServeUnder(t, capped, "--data", t.TempDir(), "--heap-size", fmt.Sprint(heap, "MB"))
+	server := sqld.ServeUnder(t, capped, "--data", t.TempDir(), "--heap-size", fmt.Sprint(heap, "MB"), "--metrics", "127.0.0.1:0")
 	t.Cleanup(func() {
+		// The block cache also fills the room that memtables leave.
+		metrics, _ := page(t, server, "/metrics")
+		cache := max(leastCache, int(number(t, metrics, `\nsqld_cache_bytes (\S+)`))>>20)
 		status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", server.PID()))
 		check(t, err)
 		peak := int(number(t, string(status), `VmHWM:\s*(\d+)`)) >> 10
-		if t.Logf("the server held at most %d MB", peak); peak > 2*heap+resident {
+		if t.Logf("the server held at most %d MB", peak); peak > 2*heap+binary+cache {
 			t.Errorf("that is too much for a heap of %d MB", heap)
 		}
 	})
