@@ -23,13 +23,13 @@ func nested(n int, open, core, end string) string {
 	return strings.Repeat(open, n) + core + strings.Repeat(end, n)
 }
 
-// viewChain makes n views that each compute an expression over the next, and reads the first.
+// viewChain makes n views that each read the next, and reads the first.
 // They are linked from the top, so that no definition has to look through the others.
-func viewChain(n int, expression string) string {
+func viewChain(n int) string {
 	return fmt.Sprintf(`DO $$BEGIN
 		FOR i IN 0..%d LOOP EXECUTE format('CREATE VIEW link%%s AS SELECT 0 AS n', i); END LOOP;
-		FOR i IN 1..%[1]d LOOP EXECUTE format('CREATE OR REPLACE VIEW link%%s AS SELECT %s AS n FROM link%%s', i - 1, i); END LOOP;
-		END$$; TABLE link0; ROLLBACK`, n, expression)
+		FOR i IN 1..%[1]d LOOP EXECUTE format('CREATE OR REPLACE VIEW link%%s AS SELECT n FROM link%%s', i - 1, i); END LOOP;
+		END$$; TABLE link0; ROLLBACK`, n)
 }
 
 // Each case is tried within its limit and beyond it, where it must fail and leave the session usable.
@@ -54,6 +54,13 @@ func TestStatementLimits(t *testing.T) {
 		{"parentheses", 2000, 100_000, "54001", func(n int) string { return "SELECT " + nested(n, "(", "1", ")") }},
 		{"subqueries", 200, 10_000, "54001", func(n int) string { return "SELECT " + nested(n, "(SELECT ", "1", ")") }},
 		{"set operations", 2000, 100_000, "54001", func(n int) string { return series(n, "SELECT #", " UNION ALL ") }},
+		{"WITH queries", 1000, 20_000, "54001", func(n int) string {
+			var text strings.Builder
+			for i := range n {
+				fmt.Fprintf(&text, ", c%d AS (TABLE c%d)", i+1, i)
+			}
+			return fmt.Sprintf("WITH c0 AS (SELECT 1)%s TABLE c%d", &text, n)
+		}},
 		{"outputs", 1664, 1665, "54011", func(n int) string { return "SELECT " + series(n, "#", ",") }},
 		{"arguments", 100, 101, "54023", func(n int) string { return "SELECT concat(" + series(n, "#", ",") + ")" }},
 		{"grouping sets", 12, 13, "54011", func(n int) string { return "SELECT 1 FROM wide GROUP BY CUBE (" + series(n, "c#", ",") + ")" }},
@@ -75,7 +82,7 @@ func TestStatementLimits(t *testing.T) {
 		{"tsvector", 1000, 200_000, "54000", format("SELECT to_tsvector('simple', string_agg('word' || n, ' ')) FROM generate_series(1, %d) n")},
 		{"tokens", 1000, 5_000_001, "54000", func(n int) string { return "SELECT 1 IN (" + strings.Repeat("1,", n) + "1)" }},
 		{"message", 1 << 20, 32 << 20, "54000", func(n int) string { return "SELECT 1" + strings.Repeat(" ", n) }},
-		{"views", 1000, 5100, "54001", func(n int) string { return viewChain(n, "n") }},
+		{"views", 1000, 5100, "54001", viewChain},
 		{"nested types", 90, 2000, "54001", func(n int) string {
 			return fmt.Sprintf(`CREATE SCHEMA s%d; CREATE DOMAIN s%[1]d.d0 AS int; DO $$BEGIN FOR i IN 1..%[1]d LOOP
 				EXECUTE format('CREATE DOMAIN s%[1]d.d%%s AS s%[1]d.d%%s[]', i, i - 1); END LOOP; END$$`, n)

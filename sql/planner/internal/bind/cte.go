@@ -6,6 +6,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/sql/internal/lexer"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
@@ -32,6 +33,10 @@ type cte struct {
 func (b *Binder) with(n *pg.WithClause) []*tree.CTE {
 	if n == nil {
 		return nil
+	}
+	// Each query may read the one before, which nests them though the text is flat.
+	if len(n.Ctes) > lexer.MaxDepth {
+		b.raise(pgerror.New(pgerror.StatementTooComplex, "a WITH clause can have at most %d queries", lexer.MaxDepth), n.Location)
 	}
 	l := b.level
 	defer l.in(fromSubquery)()
