@@ -4,6 +4,7 @@ package operations
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"os"
 	"os/exec"
@@ -11,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -49,6 +51,17 @@ func TestFullDisk(t *testing.T) {
 	expect(t, conn, acknowledged, "SELECT count(*) FROM t")
 	run(t, conn, "DROP TABLE spare")
 	contains(t, server.Log(), "kept in reserve")
+
+	// The last of the room goes too.
+	check(t, unix.Fstatfs(int(filler.Fd()), &volume))
+	size, err := filler.Seek(0, io.SeekEnd)
+	check(t, err)
+	check(t, unix.Fallocate(int(filler.Fd()), 0, size, int64(volume.Bavail)*volume.Bsize/2))
+	for start, status := time.Now(), 0; status != http.StatusServiceUnavailable; time.Sleep(20 * time.Millisecond) {
+		if _, status = page(t, server, "/health"); time.Since(start) > deadline {
+			t.Fatalf("/health answers %d on a full disk", status)
+		}
+	}
 
 	check(t, filler.Truncate(0))
 	run(t, conn, "INSERT INTO t "+incompressible(3000))
