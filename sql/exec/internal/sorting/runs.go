@@ -8,8 +8,12 @@ import (
 	"github.com/sqld/sqld/sql/internal/spool"
 )
 
-// fanIn bounds the runs of one level, and so the files that a sort holds open.
-const fanIn = 32
+// The fan-in bounds the runs of one level, and so the files that a sort holds open.
+// It is as many as can be read within the memory that a run took.
+const (
+	minFanIn, maxFanIn = 32, 128
+	readerSize         = 384 << 10
+)
 
 // sortedRun is sorted rows on disk. Its level counts the merges behind it.
 type sortedRun struct {
@@ -25,19 +29,20 @@ func closeRuns(runs []*sortedRun) {
 
 // spill moves the rows in memory to a run.
 func (s *Sorter) spill() error {
+	fanIn := min(max((s.rows.Size()+s.keys.size())/readerSize, minFanIn), maxFanIn)
 	s.keys.sort()
 	err := s.writeRun(0, s.nextInMemory)
 	s.rows.Reset()
 	s.keys.reset()
 	s.position = 0
 	for err == nil && len(s.runs) >= fanIn && s.runs[len(s.runs)-fanIn].level == s.runs[len(s.runs)-1].level {
-		err = s.mergeLast()
+		err = s.mergeLast(fanIn)
 	}
 	return err
 }
 
 // mergeLast replaces the newest runs with one.
-func (s *Sorter) mergeLast() error {
+func (s *Sorter) mergeLast(fanIn int) error {
 	last := slices.Clone(s.runs[len(s.runs)-fanIn:])
 	s.runs = s.runs[:len(s.runs)-fanIn]
 	defer closeRuns(last)
