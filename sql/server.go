@@ -63,7 +63,7 @@ type Server struct {
 func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 	o.MaxConnections, o.Logger = cmp.Or(o.MaxConnections, DefaultMaxConnections), cmp.Or(o.Logger, slog.Default())
 	rows := rowstore.New(db)
-	catalogs, err := store.Open(ctx, db, rows.Free)
+	catalogs, err := store.Open(ctx, db, rows)
 	if err != nil {
 		return nil, err
 	}

@@ -1,10 +1,14 @@
 package fdb
 
 import (
+	"bytes"
+	"io"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/sqld/sqld/internal/teststore"
+	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/test/internal/program"
 )
 
@@ -37,4 +41,52 @@ func TestMoveUpAndBack(t *testing.T) {
 	sqld.Run(t, "export", "--url", cluster.URL("shop"), file+"2")
 	sqld.Run(t, "import", "--url", embedded.URL("postgres"), "back", file+"2")
 	connect(t, embedded.URL("back")).expect(summary, moved.run(summary))
+}
+
+func TestImportOfADeadServerIsFreed(t *testing.T) {
+	store, sqld := teststore.NewShared(t), program.Build(t)
+	source := connect(t, sqld.Serve(t, "--memory").URL("postgres"))
+	source.run("CREATE TABLE t AS SELECT lpad(n::text, 2000) FROM generate_series(1, 2000) n")
+	var file bytes.Buffer
+	_, err := source.PgConn().CopyTo(t.Context(), &file, "COPY sqld.database TO STDOUT")
+	check(t, err)
+
+	flags := []string{"--fdb", store.ClusterFile, "--fdb-store", store.Name}
+	doomed, db := sqld.Serve(t, flags...), store.Open(t)
+	importer, before := connect(t, doomed.URL("postgres")), countKeys(t, db)
+	importer.run("SELECT pg_advisory_lock(1)")
+	rest, never := io.Pipe()
+	failed := make(chan error)
+	go func() {
+		_, err := importer.PgConn().CopyFrom(t.Context(), io.MultiReader(io.LimitReader(&file, int64(file.Len()-1)), rest), "COPY sqld.database FROM STDIN (name 'shop')")
+		failed <- err
+	}()
+	for countKeys(t, db) < before+200 {
+		time.Sleep(100 * time.Millisecond)
+	}
+	doomed.Kill()
+	check(t, never.Close())
+	if <-failed == nil {
+		t.Fatal("the import succeeded")
+	}
+	// This waits until the dead server's locks are gone.
+	connect(t, sqld.Serve(t, flags...).URL("postgres")).run("SELECT pg_advisory_lock(1)")
+	sqld.Serve(t, flags...)
+	if after := countKeys(t, db); after > before+20 {
+		t.Errorf("the store had %d keys, and has %d", before, after)
+	}
+}
+
+func countKeys(t *testing.T, db *kv.DB) (n int) {
+	txn := db.Begin(kv.ReadCommitted)
+	defer txn.Rollback()
+	snapshot, err := txn.Snapshot()
+	check(t, err)
+	keys := snapshot.Scan(kv.Range{}, kv.ScanOptions{})
+	defer keys.Close()
+	for keys.Next() {
+		n++
+	}
+	check(t, keys.Err())
+	return n
 }

@@ -37,7 +37,11 @@ func malformed(cause error) error {
 
 // Run reads an export to its end.
 func (in *Import) Run(file io.Reader) error {
-	in.rows = steps{in: in}
+	if in.rows = (steps{in: in}); in.DB.Shared() {
+		if err := in.Schema.FillAhead(in.Context, in.Txn, in.Database.OID); err != nil {
+			return err
+		}
+	}
 	records := rowstore.RecordsOf(in.Database.OID)
 	target := slices.Clone(records.Range().Begin)
 	prefix := len(target)

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/sqld/sqld/kv"
-	"github.com/sqld/sqld/sql/internal/rowstore"
 )
 
 // What one step of an import into a shared store writes, and how long it may leave the import's own transaction idle.
@@ -62,6 +61,5 @@ func (in *Import) Discard(cause error) error {
 	if cause == nil || !in.DB.Shared() || errors.Is(cause, kv.ErrCommitUnknown) {
 		return cause
 	}
-	_, err := in.DB.Transact(context.WithoutCancel(in.Context), rowstore.RecordsOf(in.Database.OID).Delete)
-	return errors.Join(cause, err)
+	return errors.Join(cause, in.Schema.Abandon(context.WithoutCancel(in.Context), in.Database.OID))
 }

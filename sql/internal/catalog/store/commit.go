@@ -98,30 +98,6 @@ func save(txn *kv.Txn, scope catalog.OID, edits []edit) (err error) {
 	return nil
 }
 
-// trackTemporary keeps the list from which Open frees what a crash left behind.
-func (s *Session) trackTemporary(txn *kv.Txn, edits []edit) error {
-	for _, e := range edits {
-		before := storages(s.temporary[e.root.Head().OID])
-		var after []catalog.StorageID
-		if !e.dropped {
-			after = storages(e.root)
-		}
-		for _, id := range slices.Concat(before, after) {
-			var err error
-			switch k := key(cluster, sectionTemporary, uint64(s.db.oid), id); {
-			case !slices.Contains(after, id):
-				err = txn.Clear(k)
-			case !slices.Contains(before, id):
-				err = txn.Set(k, s.store.name)
-			}
-			if err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 func (s *Session) keepTemporary(edits []edit) {
 	for _, e := range edits {
 		if s.temporary == nil {

@@ -78,7 +78,7 @@ func (s *Session) CopyDatabase(snapshot kv.Snapshot, template, to catalog.OID) e
 	txn := snapshot.Txn()
 	err := scan(snapshot, key(cluster, sectionTemporary, uint64(template)), func(suffix, _ []byte) (bool, error) {
 		id, _, err := tuple.Next(suffix)
-		return true, cmp.Or(err, s.store.free(txn, to, id.Uint()))
+		return true, cmp.Or(err, s.store.rows.Free(txn, to, id.Uint()))
 	})
 	if err != nil {
 		return err

@@ -14,13 +14,16 @@ import (
 	"github.com/sqld/sqld/sql/internal/pgerror"
 )
 
-// Free deletes what a storage id of a database holds.
-type Free func(txn *kv.Txn, database catalog.OID, id catalog.StorageID) error
+// Rows deletes the rows of one storage, or of a whole database.
+type Rows interface {
+	Free(txn *kv.Txn, db catalog.OID, id catalog.StorageID) error
+	Drop(txn *kv.Txn, db catalog.OID) error
+}
 
 // Store holds the catalogs of a cluster. It is safe for concurrent use.
 type Store struct {
 	db             *kv.DB
-	free           Free
+	rows           Rows
 	oids, storages counter
 	shared         atomic.Pointer[catalog.Catalog]
 
@@ -63,9 +66,9 @@ type database struct {
 }
 
 // Open returns the store of db, creating a cluster if db is empty. It frees the
-// temporary relations that a crash left behind.
-func Open(ctx context.Context, db *kv.DB, free Free) (*Store, error) {
-	s := &Store{db: db, free: free, databases: map[catalog.OID]*database{}, lineages: map[catalog.OID]*lineage{}}
+// temporary relations and unfinished imports that a crash left behind.
+func Open(ctx context.Context, db *kv.DB, rows Rows) (*Store, error) {
+	s := &Store{db: db, rows: rows, databases: map[catalog.OID]*database{}, lineages: map[catalog.OID]*lineage{}}
 	s.seized = map[catalog.OID]chan struct{}{}
 	s.oids = counter{db: db, key: key(cluster, sectionCounters, 0), first: uint64(catalog.FirstUserOID), block: 1024}
 	s.storages = counter{db: db, key: key(cluster, sectionCounters, 1), first: 1, block: 128}
@@ -126,36 +129,6 @@ func bootstrap(txn *kv.Txn) error {
 		}
 	}
 	return txn.Set(key(cluster, sectionFormat), want)
-}
-
-func (s *Store) freeOrphans(ctx context.Context, txn *kv.Txn) error {
-	snapshot, err := txn.Snapshot()
-	if err != nil {
-		return err
-	}
-	present := map[string]bool{}
-	return scan(snapshot, key(cluster, sectionTemporary), func(suffix, server []byte) (bool, error) {
-		if _, known := present[string(server)]; !known {
-			if present[string(server)], err = s.isPresent(ctx, server); err != nil {
-				return false, err
-			}
-		}
-		if present[string(server)] {
-			return true, nil
-		}
-		parts, err := tuple.Split(nil, suffix)
-		if err != nil || len(parts) != 2 {
-			return false, fmt.Errorf("%w: temporary storage %x", kv.ErrCorrupt, suffix)
-		}
-		return true, s.freeTemporary(txn, catalog.OID(parts[0].Uint()), parts[1].Uint())
-	})
-}
-
-func (s *Store) freeTemporary(txn *kv.Txn, db catalog.OID, id catalog.StorageID) error {
-	if err := s.free(txn, db, id); err != nil {
-		return err
-	}
-	return txn.Clear(key(cluster, sectionTemporary, uint64(db), id))
 }
 
 func load(snapshot kv.Snapshot, base *catalog.Catalog, scope catalog.OID) (*catalog.Catalog, error) {

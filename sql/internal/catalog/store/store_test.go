@@ -39,12 +39,16 @@ func (f *fixture) check(err error) {
 // restart forgets all that is in memory, as a crash does.
 func (f *fixture) restart() {
 	var err error
-	f.store, err = Open(f.Context(), f.db, func(_ *kv.Txn, _ catalog.OID, id catalog.StorageID) error {
-		f.freed = append(f.freed, id)
-		return nil
-	})
+	f.store, err = Open(f.Context(), f.db, f)
 	f.check(err)
 }
+
+func (f *fixture) Free(_ *kv.Txn, _ catalog.OID, id catalog.StorageID) error {
+	f.freed = append(f.freed, id)
+	return nil
+}
+
+func (f *fixture) Drop(txn *kv.Txn, db catalog.OID) error { return f.Free(txn, db, wholeDatabase) }
 
 func (f *fixture) connect() *Session {
 	s, err := f.store.Connect(f.Context(), catalog.PostgresDatabase)
