@@ -108,7 +108,7 @@ func (s *session) applyNext() error {
 	if online, err := s.buildsOnline(changes); err != nil {
 		return err
 	} else if online {
-		return s.applyOnline(changes)
+		return s.applyOnline()
 	}
 	for i := range changes {
 		c, cluster := &changes[i], s.schema.Catalog()
@@ -146,7 +146,7 @@ func (s *session) buildsOnline(changes []store.Change) (bool, error) {
 }
 
 // applyOnline applies changes that only add indexes. It starts over if it was interrupted before.
-func (s *session) applyOnline(changes []store.Change) error {
+func (s *session) applyOnline() error {
 	indexes, err := s.schema.Stage(s.txn.kv)
 	for _, x := range indexes {
 		if err == nil { // waits for the writers that do not know the index
@@ -168,7 +168,8 @@ func (s *session) applyOnline(changes []store.Change) error {
 			return err
 		}
 	}
-	if changes, err = s.schema.Next(s.Context(), s.txn.kv); err == nil {
+	changes, err := s.schema.Next(s.Context(), s.txn.kv)
+	if err == nil {
 		s.schema.Complete(changes)
 	}
 	return err

@@ -103,7 +103,9 @@ func (l *Listener) Channels() []string { return l.channels }
 func (l *Listener) Mark() int { return len(l.requests) }
 
 // RollbackTo forgets what was asked for after a mark.
-func (l *Listener) RollbackTo(mark int) { l.requests = slices.Delete(l.requests, mark, len(l.requests)) }
+func (l *Listener) RollbackTo(mark int) {
+	l.requests = slices.Delete(l.requests, mark, len(l.requests))
+}
 
 // Commit does what was asked for.
 func (l *Listener) Commit() {

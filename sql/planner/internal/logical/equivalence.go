@@ -29,7 +29,7 @@ func classesOf(inputs []*Node, tests []*tree.Expr) (classes []Columns) {
 		if class := equated(test, inputs); class != nil {
 			var joined []Columns
 			joined, classes = Split(classes, class.HasAny)
-			classes = append(classes, Columns(slices.Concat(joined...)).With(class...))
+			classes = append(classes, slices.Concat(joined...).With(class...))
 		}
 	}
 	return slices.DeleteFunc(classes, func(class Columns) bool {
