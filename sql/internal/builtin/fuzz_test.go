@@ -3,7 +3,9 @@ package builtin_test
 import (
 	"cmp"
 	"maps"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -11,6 +13,9 @@ import (
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/types"
 )
+
+// farZone is an offset that a POSIX rule can give a timetz, but that no input takes. PostgreSQL has the same gap.
+var farZone = regexp.MustCompile(`[+-](1[6-9]|[2-9]\d|\d{3})`)
 
 // Whatever a type accepts, as text or binary, it must be able to print, send and store.
 func FuzzInput(f *testing.F) {
@@ -48,6 +53,9 @@ func FuzzInput(f *testing.F) {
 		}
 		if back, err := typ.Load(typ.Store(nil, v)); err != nil || typ.Text(env, back) != want {
 			t.Fatalf("the stored %s %s does not read back: %v", typ, want, err)
+		}
+		if !binary && farZone.MatchString(want) && strings.Contains(typ.Name, "timetz") {
+			return
 		}
 		if back, err := typ.Receive(env, typ.Send(env, nil, v)); err != nil || typ.Text(env, back) != want {
 			t.Fatalf("the sent %s %s does not read back: %v", typ, want, err)

@@ -234,7 +234,11 @@ func storeRange(t *Type, dst []byte, v Value) []byte {
 }
 
 func loadRange(t *Type, data []byte) (Value, error) {
-	return readRange(t, data, func(r *reader) (Value, error) { return r.load(t.Elem) }, t.Corrupt)
+	v, err := readRange(t, data, func(r *reader) (Value, error) { return r.load(t.Elem) }, t.Corrupt)
+	if err != nil {
+		return Null, t.Corrupt() // bounds out of order, too, which in a client's value are the client's fault
+	}
+	return v, nil
 }
 
 func compareRanges(t *Type, v, w Value) int {
