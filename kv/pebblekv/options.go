@@ -97,9 +97,11 @@ func (c *config) pebbleOptions(fs vfs.FS) *pebble.Options {
 		// A file that overlaps no other stays in level 0. It may be no more than the
 		// tombstone of a table, all of which its compaction would write again.
 		L0CompactionThreshold: 4,
-		L0StopWritesThreshold: 200,
-		LBaseMaxBytes:         256 << 20,
-		MaxOpenFiles:          4096,
+		// But only so many do, since each is open and keeps its garbage.
+		L0CompactionFileThreshold: 48,
+		L0StopWritesThreshold:     200,
+		LBaseMaxBytes:             256 << 20,
+		MaxOpenFiles:              4096,
 		// What a tombstone hides is skipped or freed only once both are in files.
 		FlushDelayRangeKey:         5 * time.Second,
 		FlushDelayDeleteRange:      time.Minute,
