@@ -11,6 +11,7 @@ import (
 	"github.com/sqld/sqld/internal/backup"
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/kv/tuple"
+	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/catalog/store"
 	"github.com/sqld/sqld/sql/internal/pgerror"
@@ -53,8 +54,11 @@ func (in *Import) Run(file io.Reader) error {
 			return in.readManifest(key, value)
 		}
 		storage, rest, err := tuple.Next(key)
+		if err != nil || storage.Kind() != tuple.Int {
+			return malformed(errors.New("it has a key of no record store"))
+		}
 		id, known := in.storages[storage.Uint()]
-		if err != nil || storage.Kind() != tuple.Int || !known {
+		if !known {
 			return malformed(errors.New("it has rows of no table"))
 		}
 		target = append(tuple.AppendUint(target[:prefix], id), rest...)
@@ -74,8 +78,26 @@ func (in *Import) Run(file io.Reader) error {
 				return err
 			}
 		}
+		if err := checkHeader(txn, records); err != nil {
+			return err
+		}
 		return records.Reincarnate(txn)
 	})
+}
+
+// checkHeader refuses a store that no session could open. One that was never opened has no header.
+func checkHeader(txn *kv.Txn, records recordlayer.Store) error {
+	snapshot, err := txn.Snapshot()
+	if err != nil {
+		return err
+	}
+	switch _, err = records.Header(snapshot); {
+	case errors.Is(err, recordlayer.ErrNoStore):
+		return nil
+	case errors.Is(err, kv.ErrCorrupt), errors.Is(err, recordlayer.ErrFormat):
+		return malformed(err)
+	}
+	return err
 }
 
 func (in *Import) readManifest(key, value []byte) error {
