@@ -14,8 +14,9 @@ build:
 run: build
 	bin/sqld $(FLAGS)
 
+# Some suites build the server themselves, so their cached results would outlast a change to it.
 test:
-	go test ./...
+	go test -count=1 ./...
 
 # Uses the cluster that FDB_CLUSTER_FILE names, or starts one from an installed fdbserver.
 test-fdb:
