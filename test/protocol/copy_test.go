@@ -63,7 +63,7 @@ func TestCopyRoundTrips(t *testing.T) {
 		var data bytes.Buffer
 		_, err := conn.PgConn().CopyTo(t.Context(), &data, "COPY source TO STDOUT ("+options+")")
 		check(t, err)
-		run(t, conn, "DELETE FROM t")
+		run(t, conn, "TRUNCATE t")
 		_, err = conn.PgConn().CopyFrom(t.Context(), &data, "COPY t FROM STDIN ("+options+")")
 		check(t, err)
 		expect(t, conn, 0, "SELECT count(*) FROM ((TABLE t EXCEPT ALL TABLE source) UNION ALL (TABLE source EXCEPT ALL TABLE t)) d")
