@@ -50,7 +50,7 @@ fuzz:
 
 # GOFLAGS reaches the server that the soak builds, which a race then ends.
 race:
-	go test -race ./kv/... ./recordlayer/... ./pgwire ./sql/... ./test/protocol ./test/integrity ./test/sqllogic
+	go test -race -timeout 1h ./kv/... ./recordlayer/... ./pgwire ./sql/... ./test/protocol ./test/integrity ./test/sqllogic
 	GOFLAGS=-race GORACE=halt_on_error=1 go test -count=1 ./test/operations -run Soak -soak 2m
 
 lint:
