@@ -50,6 +50,7 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 		}
 		defer stop()
 	}
+	addSpareThreads()
 	heapSize := limitHeap(int64(c.heapSize))
 	defer paceCollector(heapSize)()
 	server.MaxMessageSize = int(min(pgwire.DefaultMaxMessageSize, heapSize/8))

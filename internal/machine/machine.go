@@ -5,9 +5,15 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"runtime"
 	"strconv"
 	"strings"
 )
+
+var cores = runtime.GOMAXPROCS(0)
+
+// Cores returns how many processors the process was given at its start.
+func Cores() int { return cores }
 
 // Memory returns the bytes that the process may use, as far as Linux tells.
 func Memory() int64 { return memory(os.DirFS("/")) }

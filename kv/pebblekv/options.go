@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"runtime"
 	"runtime/debug"
 	"sync/atomic"
 	"time"
@@ -105,7 +104,7 @@ func (c *config) pebbleOptions(fs vfs.FS) *pebble.Options {
 		// What a tombstone hides is skipped or freed only once both are in files.
 		FlushDelayRangeKey:         5 * time.Second,
 		FlushDelayDeleteRange:      time.Minute,
-		CompactionConcurrencyRange: func() (int, int) { return 1, max(1, runtime.GOMAXPROCS(0)/2) },
+		CompactionConcurrencyRange: func() (int, int) { return 1, max(1, machine.Cores()/2) },
 		Logger:                     pebbleLogger{c},
 		EventListener: &pebble.EventListener{
 			FlushEnd:      func(info pebble.FlushInfo) { c.Logger.Debug("flush", "info", info) },

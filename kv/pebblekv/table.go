@@ -3,13 +3,14 @@ package pebblekv
 import (
 	"encoding/binary"
 	"errors"
-	"runtime"
 	"sync"
 	"sync/atomic"
 
 	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
 	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/sqld/sqld/internal/machine"
 )
 
 // maxTableWriters bounds the files that are written at once. Each may have all its pairs waiting in memory.
@@ -61,7 +62,7 @@ type tableWriter struct {
 }
 
 func newTableWriter(e *engine) *tableWriter {
-	return &tableWriter{engine: e, slots: make(chan struct{}, min(runtime.GOMAXPROCS(0)+1, maxTableWriters))}
+	return &tableWriter{engine: e, slots: make(chan struct{}, min(machine.Cores()+1, maxTableWriters))}
 }
 
 // create starts a file. One that is meant for the last level has that level's options.

@@ -2,11 +2,11 @@ package parallel
 
 import (
 	"cmp"
-	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
 
+	"github.com/sqld/sqld/internal/machine"
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/pgerror"
 	"github.com/sqld/sqld/sql/internal/run"
@@ -28,7 +28,7 @@ func Workers(ctx *run.Context) int {
 	if ctx.ForceParallel {
 		return max(ctx.Workers, 2)
 	}
-	if n := min(ctx.Workers, runtime.GOMAXPROCS(0)-int(busy.Load())); n >= 2 {
+	if n := min(ctx.Workers, machine.Cores()-int(busy.Load())); n >= 2 {
 		return n
 	}
 	return 0
