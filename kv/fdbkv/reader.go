@@ -123,8 +123,8 @@ func (r *reader) Get(at kv.Version, key []byte) (value []byte, ok bool, err erro
 
 // ask reads a key. Inserts look for keys that are not there, mostly in ascending
 // order, so one request for the next key that is answers many of them.
-func (r *reader) ask(at uint64, key []byte) ([]byte, bool, error) {
-	whole := r.data.join(key)
+func (r *reader) ask(at uint64, sought []byte) ([]byte, bool, error) {
+	whole := r.data.join(sought)
 	if r.misses < missesBeforeGaps {
 		return r.view.txn.Get(whole).Value()
 	}
@@ -134,14 +134,12 @@ func (r *reader) ask(at uint64, key []byte) ([]byte, bool, error) {
 	}
 	s := stretch{at, kv.Range{Begin: whole[len(r.data):]}, r.strip(page.Pairs)}
 	if len(s.pairs) > 0 {
-		s.End = successor(s.pairs[0].Key)
+		s.End = key(s.pairs[0].Key).next()
 	}
 	r.cache.addStretch(s)
-	value, ok := find(s.pairs, key)
+	value, ok := find(s.pairs, sought)
 	return value, ok, nil
 }
-
-func successor(k []byte) []byte { return key(k).next() }
 
 // strip turns the keys of pairs into those of package kv.
 func (e *engine) strip(pairs []fdbc.Pair) []fdbc.Pair {

@@ -2,17 +2,16 @@ package fdb
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"strings"
 	"sync"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/sqld/sqld/internal/teststore"
 	"github.com/sqld/sqld/sql/sqltest"
+	"github.com/sqld/sqld/test/internal/program"
 )
 
 // twoServers returns the URLs of two servers that have nothing in common but a new store.
@@ -28,13 +27,6 @@ func check(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-}
-
-func sqlstate(err error) string {
-	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return e.Code
-	}
-	return ""
 }
 
 // client is a connection whose shorthands fail its test.
@@ -109,7 +101,7 @@ func together(t testing.TB, urls [2]string, workers int, work func(c client, wor
 // transact runs statements as a transaction until it does not lose to another.
 func (c client) transact(f func(pgx.Tx) error) error {
 	for {
-		if err := pgx.BeginFunc(c.t.Context(), c.Conn, f); sqlstate(err) != "40001" {
+		if err := pgx.BeginFunc(c.t.Context(), c.Conn, f); program.SQLState(err) != "40001" {
 			return err
 		}
 	}

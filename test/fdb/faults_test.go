@@ -111,14 +111,14 @@ func transfer(conn *pgx.Conn, id int64, inOneStatement bool) error {
 func (b *bank) note(id int64, err error) (committed bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	switch code := sqlstate(err); {
+	switch code := program.SQLState(err); {
 	case err == nil:
 		b.acknowledged = append(b.acknowledged, id)
 		return true
 	case code != "" && code != "08007":
 		b.refused = append(b.refused, id)
 	}
-	b.failures[sqlstate(err)]++
+	b.failures[program.SQLState(err)]++
 	return false
 }
 

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/sqld/sqld/test/internal/program"
 )
 
 // A statement on its own is retried inside the server, in both protocols.
@@ -101,7 +103,7 @@ func TestDeadlockBetweenServers(t *testing.T) {
 	a.run("SET deadlock_timeout = '100ms'", "BEGIN; SELECT pg_advisory_xact_lock(1)")
 	b.run("SET deadlock_timeout = '100ms'", "BEGIN; SELECT pg_advisory_xact_lock(2)")
 	first, second := a.start("SELECT pg_advisory_xact_lock(2)"), b.start("SELECT pg_advisory_xact_lock(1)")
-	if x, y := <-first, <-second; sqlstate(x)+sqlstate(y) != "40P01" || x != nil && y != nil {
+	if x, y := <-first, <-second; program.SQLState(x)+program.SQLState(y) != "40P01" || x != nil && y != nil {
 		t.Errorf("got %v and %v, want one deadlock", x, y)
 	}
 }
@@ -157,14 +159,14 @@ func TestDatabasesBetweenServers(t *testing.T) {
 	connect(t, strings.Replace(urls[1], "postgres@", "clerk@", 1)).expect("SELECT current_user", "clerk")
 
 	check(t, here.Close(t.Context()))
-	if _, err := a.try("DROP DATABASE acme"); sqlstate(err) != "55006" {
+	if _, err := a.try("DROP DATABASE acme"); program.SQLState(err) != "55006" {
 		t.Errorf("dropping a database that the other server uses gave %v", err)
 	}
 	a.run("DROP DATABASE acme WITH (FORCE)")
 	if _, err := there.try("SELECT * FROM t"); err == nil {
 		t.Error("a session outlived its database")
 	}
-	if _, err := pgx.Connect(t.Context(), in(urls[1], "acme")); sqlstate(err) != "3D000" {
+	if _, err := pgx.Connect(t.Context(), in(urls[1], "acme")); program.SQLState(err) != "3D000" {
 		t.Errorf("logging in to a dropped database gave %v", err)
 	}
 }

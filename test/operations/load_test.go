@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+
+	"github.com/sqld/sqld/test/internal/program"
 )
 
 // The load keeps its data at one size, so that whatever grows is a leak.
@@ -105,7 +107,7 @@ func (c *client) work(ctx context.Context, url string, pause time.Duration) {
 		within, cancel := context.WithTimeout(context.Background(), deadline)
 		err := c.act(within, url)
 		cancel()
-		code := sqlstate(err)
+		code := program.SQLState(err)
 		if errors.Is(err, context.DeadlineExceeded) || code != "" && !slices.Contains(setbacks, code) {
 			c.t.Errorf("client %d: %v", c.id, err)
 		}

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/sqld/sqld/test/internal/program"
 )
 
 const (
@@ -81,7 +83,7 @@ func TestManyGreedySessions(t *testing.T) {
 	for i := range 16 {
 		greedy, sql := connect(t, server), []string{hoard, forever("s text := 'x'", "s := s || s")}[i%2]
 		sessions.Go(func() {
-			if err := try(t, greedy, sql); sqlstate(err) != "53200" {
+			if err := try(t, greedy, sql); program.SQLState(err) != "53200" {
 				t.Errorf("got %v, want SQLSTATE 53200", err)
 			}
 		})

@@ -4,7 +4,6 @@ package operations
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -17,7 +16,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/sqld/sqld/test/internal/program"
 )
@@ -46,17 +44,9 @@ func check(t *testing.T, err error) {
 	}
 }
 
-// sqlstate returns that of an error from the server, or "".
-func sqlstate(err error) string {
-	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return e.Code
-	}
-	return ""
-}
-
 func refused(t *testing.T, err error, code string) {
 	t.Helper()
-	if sqlstate(err) != code {
+	if program.SQLState(err) != code {
 		t.Fatalf("got %.300v, want SQLSTATE %s", err, code)
 	}
 }
