@@ -7,8 +7,8 @@ import (
 	"github.com/sqld/sqld/internal/machine"
 )
 
-// spareThreads may run Go code besides one for each core. A thread that syncs the
-// log keeps its place in Go's scheduler for a while, and a core would idle meanwhile.
+// spareThreads may run Go code besides one for each core. With only one for each, cores
+// idle under a load of short commits. docs/performance.md has what this costs readers.
 const spareThreads = 4
 
 func addSpareThreads() {
