@@ -47,6 +47,10 @@ type Buffer struct {
 	size  int64
 	list  *skipList
 	runs  []*run
+	// streak, if set, takes the writes in place of the list. ascended counts the bytes
+	// of the list's latest writes that came in order.
+	streak                 *runWriter
+	ascended, shortStreaks int
 	// highest is the greatest key of any run, and probes counts the runs asked for a key, less what merges have cost.
 	highest []byte
 	probes  int
@@ -78,17 +82,27 @@ func (b *Buffer) Empty() bool {
 func (b *Buffer) Clears() span.Set { return b.clears }
 
 // Put records a write. If it fails, the buffer is as it was.
-func (b *Buffer) Put(kind Kind, key, value []byte) error {
-	if b.list.size() > b.spill.Limit && !b.list.empty() {
+func (b *Buffer) Put(kind Kind, key, value []byte) (err error) {
+	if due := b.streakIsDue(); due || b.list.size() > b.spill.Limit && !b.list.empty() {
 		// They may lie in the list that is about to be overwritten.
 		key, value = bytes.Clone(key), bytes.Clone(value)
-		if err := b.flush(); err != nil {
-			return err
+		if err = b.flush(); err == nil && due {
+			b.streak, err = b.newRunWriter()
 		}
+	}
+	added := false
+	if b.streak != nil {
+		added, err = b.extendStreak(kind, key, value)
+	}
+	if err != nil {
+		return err
 	}
 	b.seq++
 	b.size += int64(len(key) + len(value))
-	b.list.insert(Entry{key, value, b.seq, kind})
+	if !added {
+		b.watchOrder(key, value)
+		b.list.insert(Entry{key, value, b.seq, kind})
+	}
 	return nil
 }
 
@@ -126,6 +140,7 @@ func (b *Buffer) Reset() {
 	if b.seq == 0 {
 		return
 	}
+	b.endStreak()
 	for _, r := range append(b.runs, b.retired...) {
 		r.close()
 	}
@@ -173,7 +188,7 @@ func (b *Buffer) History(key []byte, after, upTo Seq, visit func(Entry) bool) er
 			}
 		}
 	}
-	if len(b.runs) == 0 || bytes.Compare(key, b.highest) > 0 {
+	if b.endStreakAround(key); len(b.runs) == 0 || bytes.Compare(key, b.highest) > 0 {
 		return nil
 	}
 	b.probes += len(b.runs)

@@ -6,8 +6,9 @@
 //
 //	run 0 (oldest)   run 1   …   skip list (newest)
 //
-// Each of them is ordered by key and, within a key, newest first. Undoing
-// writes removes nothing: it marks their numbers as void.
+// Each of them is ordered by key and, within a key, newest first. A long streak
+// of ascending keys goes straight into a run. Undoing writes removes nothing: it
+// marks their numbers as void.
 //
 // The bytes of an Entry stay valid until the next Put or, if it came from an
 // Iterator, until the buffer is Reset.

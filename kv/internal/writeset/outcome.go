@@ -35,6 +35,7 @@ func (b *Buffer) Outcome(key []byte, after Seq) (Outcome, error) {
 // write was followed by the clearing of their range. The outcome is borrowed for
 // the visit.
 func (b *Buffer) Outcomes(visit func(*Outcome) error) error {
+	b.endStreak()
 	o := &b.outcome
 	defer func() { *o = Outcome{} }()
 	var last, firstClear []byte
@@ -134,6 +135,9 @@ func mergeAll(sources []*source, visit visitor) error {
 
 // sources returns a cursor on each part of the buffer that has writes up to seq.
 func (b *Buffer) sources(seq Seq) []*source {
+	if b.streak != nil && b.streak.run.first <= seq {
+		b.endStreak()
+	}
 	var sources []*source
 	for _, r := range b.runs {
 		if r.first <= seq {

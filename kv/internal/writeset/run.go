@@ -11,8 +11,6 @@ import (
 
 const (
 	blockSize = 8 << 10
-	// writeSize is how much of a run is gathered for one write to its file.
-	writeSize = 256 << 10
 	// windowSize is how much a streaming cursor reads at once.
 	windowSize = 128 << 10
 	// entriesPerRead is how many entries can be put in a filter in the time that one block takes to read.
@@ -27,15 +25,18 @@ var (
 	errChecksum = errors.New("checksum mismatch")
 )
 
-// run is a skip list that was written to a file, in blocks. A block is its
+// run is sorted entries that were written to a file, in blocks. A block is its
 // entries and then the offset at which each ends. What locates and checks the
 // blocks stays in memory, as the file never outlives the process.
 type run struct {
-	file        File
+	file File
+	// The first so many bytes are in the file, and the rest in tail.
+	written     int64
+	tail        []byte
 	blocks      []blockHandle
 	firstKey    []byte
 	first, last Seq
-	count       int  // of entries, at most
+	count       int  // of entries
 	merges      int  // that its entries have been through
 	iterated    bool // an Iterator may still read it
 	// filter may be nil until enough blocks have been read for single keys, as reads counts them.
@@ -51,99 +52,6 @@ type blockHandle struct {
 	size     uint32
 	count    uint32
 	checksum uint32
-}
-
-// writeRun writes, of the given number of entries, those that are not void. It returns nil if none is left.
-func (b *Buffer) writeRun(count int, entries func(visitor) error) (*run, error) {
-	file, err := b.spill.Create()
-	if err != nil {
-		return nil, fmt.Errorf("spilling a transaction: %w", err)
-	}
-	r := &run{file: file, first: maxSeq, count: count}
-	r.probe.run = r
-	if len(b.runs) > 0 && b.runs[0].filter != nil { // this one will be asked too
-		r.filter = newFilter(count)
-	}
-	w := runWriter{run: r, out: make([]byte, 0, min(b.spill.Limit, writeSize)+2*blockSize)}
-	w.err = entries(func(key, value []byte, seq Seq, kind Kind) error {
-		if !b.isUndone(seq) {
-			w.add(key, value, seq, kind)
-		}
-		return w.err
-	})
-	w.endBlock()
-	w.write()
-	if w.err != nil {
-		r.close()
-		return nil, fmt.Errorf("spilling a transaction: %w", w.err)
-	}
-	if len(r.blocks) == 0 {
-		r.close()
-		return nil, nil
-	}
-	return r, nil
-}
-
-type runWriter struct {
-	run     *run
-	out     []byte // not yet written
-	written int64
-	start   int      // of the open block in out
-	ends    []uint32 // of its entries
-	err     error
-}
-
-func (w *runWriter) add(key, value []byte, seq Seq, kind Kind) {
-	r := w.run
-	if r.last == 0 {
-		r.firstKey = bytes.Clone(key)
-	}
-	r.first, r.last = min(r.first, seq), max(r.last, seq)
-	if r.filter != nil {
-		r.filter.add(hashKey(key))
-	}
-	w.out = binary.LittleEndian.AppendUint64(w.out, seq)
-	w.out = binary.LittleEndian.AppendUint32(w.out, uint32(len(key))|uint32(kind)<<keySizeBits)
-	w.out = append(append(w.out, key...), value...)
-	w.ends = append(w.ends, uint32(len(w.out)-w.start))
-	if len(w.out)-w.start >= blockSize {
-		w.endBlock()
-		if len(w.out) >= writeSize {
-			w.write()
-		}
-	}
-}
-
-func (w *runWriter) endBlock() {
-	if len(w.ends) == 0 {
-		return
-	}
-	var begin uint32
-	if n := len(w.ends); n > 1 {
-		begin = w.ends[n-2]
-	}
-	last := parseEntry(w.out[w.start+int(begin):])
-	for _, end := range w.ends {
-		w.out = binary.LittleEndian.AppendUint32(w.out, end)
-	}
-	block := w.out[w.start:]
-	w.run.blocks = append(w.run.blocks, blockHandle{
-		lastKey:  bytes.Clone(last.Key),
-		lastSeq:  last.Seq,
-		offset:   w.written + int64(w.start),
-		size:     uint32(len(block)),
-		count:    uint32(len(w.ends)),
-		checksum: crc32.Checksum(block, castagnoli),
-	})
-	w.start, w.ends = len(w.out), w.ends[:0]
-}
-
-func (w *runWriter) write() {
-	if w.err == nil {
-		_, w.err = w.run.file.Write(w.out)
-	}
-	w.written += int64(len(w.out))
-	w.out, w.start = w.out[:0], 0
 }
 
 // close deletes the file. Nothing is lost if that fails: the engine sweeps up
@@ -239,9 +147,12 @@ func (c *runCursor) read(h *blockHandle) ([]byte, error) {
 	return c.window[:size], nil
 }
 
-// readAt fills as much of buf as the file has, which must be at least need.
+// readAt fills as much of buf as it can from the start of a block, which must be at least need.
 func (r *run) readAt(buf []byte, offset int64, need int) ([]byte, error) {
-	n, err := r.file.ReadAt(buf, offset)
+	if offset >= r.written {
+		return buf[:copy(buf, r.tail[offset-r.written:])], nil
+	}
+	n, err := r.file.ReadAt(buf[:min(int64(len(buf)), r.written-offset)], offset)
 	if n < need {
 		return nil, err
 	}
@@ -299,6 +210,10 @@ func (c *runCursor) entryAt(i int) Entry {
 	}
 	end := binary.LittleEndian.Uint32(c.ends[4*i:])
 	return parseEntry(c.data[begin:end:end])
+}
+
+func entryKey(b []byte) []byte {
+	return b[entryHeaderSize:][:binary.LittleEndian.Uint32(b[8:])&(1<<keySizeBits-1)]
 }
 
 func parseEntry(b []byte) Entry {

@@ -24,6 +24,7 @@ func (b *Buffer) flush() error {
 	} else {
 		b.list.truncate()
 	}
+	b.ascended = 0
 	b.addRun(r)
 	return b.mergeRuns()
 }
