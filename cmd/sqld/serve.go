@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"runtime"
 	"runtime/pprof"
 	"syscall"
 
@@ -50,7 +51,6 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 		}
 		defer stop()
 	}
-	addSpareThreads()
 	heapSize := limitHeap(int64(c.heapSize))
 	defer paceCollector(heapSize)()
 	server.MaxMessageSize = int(min(pgwire.DefaultMaxMessageSize, heapSize/8))
@@ -70,6 +70,9 @@ func serve(ctx context.Context, c config, stdout, stderr io.Writer) (err error) 
 
 	if monitor != nil {
 		defer monitor.serve(db, cluster, logger)()
+	}
+	if c.fdb.clusterFile == "" && os.Getenv("GOMAXPROCS") == "" {
+		go adaptThreads(ctx, db.Stats, runtime.GOMAXPROCS)
 	}
 	server.Handler = cluster
 	fmt.Fprintf(stdout, "sqld is ready, with its data in %s. Connect with:\n\n    %s\n\n", c.place(), psqlCommand(listener.Addr().(*net.TCPAddr)))
