@@ -5,10 +5,12 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
+	"github.com/sqld/sqld/internal/machine"
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/stats"
 )
 
@@ -42,10 +44,24 @@ func (s *session) vacuum(n *pg.VacuumStmt) (tag string, err error) {
 			err = s.trimChanges(r)
 		}
 		if err == nil && analyze && r.HasRows() && s.Rights().Owns(r) {
-			err = s.server.stats.Analyze(s.database, r, s.visibleRows(r))
+			err = s.analyze(r)
 		}
 	}
 	return tag, err
+}
+
+// maxSamplers bounds the cores that sample one table, since each keeps a whole sample.
+const maxSamplers = 4
+
+func (s *session) analyze(r *catalog.Relation) (err error) {
+	parts := []stats.Rows{s.visibleRows(r)}
+	if !s.txn.kv.HasWrites() {
+		samplers := min(machine.Cores(), maxSamplers, int(s.settings.Get(setting.ParallelWorkers).Number))
+		if parts, err = s.server.rows.Parts(s.Context(), s.database, r, samplers); err != nil {
+			return err
+		}
+	}
+	return s.server.stats.Analyze(s.database, r, parts...)
 }
 
 // vacuumed returns the relations that a list names, with their partitions. An empty list names all.

@@ -16,11 +16,16 @@ const legRows, legBytes = 50_000, 16 << 20
 
 // Rows returns the rows of a table as txn now sees them. Reading them takes no part in its isolation.
 func (s *Store) Rows(ctx context.Context, txn *kv.Txn, r *catalog.Relation) stats.Rows {
+	return s.rowsIn(ctx, txn, r, nil)
+}
+
+// rowsIn is Rows for a part of the table, unless that is nil.
+func (s *Store) rowsIn(ctx context.Context, txn *kv.Txn, r *catalog.Relation, part *kv.Range) stats.Rows {
 	return func(wanted func() bool, visit func([]types.Value) bool) error {
 		columns := ColumnIDs(r)
 		scanner, row := NewScanner(Scan{Relation: r, Columns: columns}), make([]types.Value, len(columns))
 		defer scanner.Close()
-		cursor, leg := scanner.cursor, recordlayer.ScanOptions{Limit: legRows, ByteLimit: legBytes, NoCache: true}
+		cursor, leg := scanner.cursor, recordlayer.ScanOptions{Limit: legRows, ByteLimit: legBytes, NoCache: true, Part: part}
 		for ctx.Err() == nil {
 			snap, err := txn.Latest()
 			if err != nil {
@@ -50,10 +55,39 @@ func (s *Store) Rows(ctx context.Context, txn *kv.Txn, r *catalog.Relation) stat
 
 // Rows implements stats.Disk.
 func (c *Cluster) Rows(ctx context.Context, database catalog.OID, r *catalog.Relation) stats.Rows {
+	return c.rowsIn(ctx, database, r, nil)
+}
+
+func (c *Cluster) rowsIn(ctx context.Context, database catalog.OID, r *catalog.Relation, part *kv.Range) stats.Rows {
 	return func(wanted func() bool, visit func([]types.Value) bool) error {
 		txn := c.db.Begin(kv.ReadCommitted)
 		defer txn.Rollback()
-		return c.store(database, false).Rows(ctx, txn, r)(wanted, visit)
+		return c.store(database, false).rowsIn(ctx, txn, r, part)(wanted, visit)
+	}
+}
+
+// minPartSize is the least, on disk, that is worth a reader of its own.
+const minPartSize = 2 << 20
+
+// Parts is Rows, cut into about so many parts if the table is large enough.
+func (c *Cluster) Parts(ctx context.Context, database catalog.OID, r *catalog.Relation, most int) (parts []stats.Rows, _ error) {
+	keys, _ := NewScanner(Scan{Relation: r}).Keys(c.store(database, false), Span{})
+	size, err := c.db.DiskUsage(keys)
+	if err != nil {
+		return nil, err
+	}
+	txn := c.db.Begin(kv.ReadCommitted)
+	defer txn.Rollback()
+	snap, err := txn.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	for splitter := snap.Split(keys, min(most, int(size/minPartSize))); ; {
+		part, ok, err := splitter.Next()
+		if !ok {
+			return parts, err
+		}
+		parts = append(parts, c.rowsIn(ctx, database, r, &part))
 	}
 }
 

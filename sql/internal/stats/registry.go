@@ -104,7 +104,7 @@ func (g *Registry) Of(database catalog.OID, r *catalog.Relation, visible Rows) *
 			limit = quickRows
 		}
 	}
-	t, err := e.sample(r, visible, limit)
+	t, err := e.sample(r, limit, visible)
 	switch {
 	case err != nil:
 		return nil
@@ -129,7 +129,7 @@ func (g *Registry) refine(e *entry, r *catalog.Relation, guess *Table) {
 	if e.current.Load() != guess {
 		return
 	}
-	t, err := e.sample(r, g.disk.Rows(g.ctx, e.database, r), math.MaxInt)
+	t, err := e.sample(r, math.MaxInt, g.disk.Rows(g.ctx, e.database, r))
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if err == nil && t.Rows >= quickRows && e.current.Load() == guess {
@@ -137,13 +137,13 @@ func (g *Registry) refine(e *entry, r *catalog.Relation, guess *Table) {
 	}
 }
 
-// Analyze samples a table now.
-func (g *Registry) Analyze(database catalog.OID, r *catalog.Relation, rows Rows) error {
+// Analyze samples a table now, from one or more consecutive parts that can be read side by side.
+func (g *Registry) Analyze(database catalog.OID, r *catalog.Relation, parts ...Rows) error {
 	e := g.entry(database, r)
 	e.mu.Lock()
 	g.load(e, r)
 	e.mu.Unlock()
-	t, err := e.sample(r, rows, math.MaxInt)
+	t, err := e.sample(r, math.MaxInt, parts...)
 	if err != nil {
 		return err
 	}
@@ -229,9 +229,9 @@ func (e *entry) count(w Writes) Writes { return Writes{e.rows.Add(w.Rows), e.gro
 
 func (e *entry) writes() Writes { return Writes{e.rows.Load(), e.growth.Load()} }
 
-func (e *entry) sample(r *catalog.Relation, rows Rows, limit int) (*Table, error) {
+func (e *entry) sample(r *catalog.Relation, limit int, parts ...Rows) (*Table, error) {
 	before := e.writes()
-	t, err := sample(r, rows, limit)
+	t, err := sample(r, limit, parts)
 	if err == nil {
 		t.before = before
 	}

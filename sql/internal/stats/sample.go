@@ -3,7 +3,6 @@ package stats
 import (
 	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -26,39 +25,17 @@ const (
 // the live columns if wanted has just returned true, and otherwise nil.
 type Rows func(wanted func() bool, visit func(row []types.Value) bool) error
 
-// sample describes a table from a random choice among its first rows, up to a limit.
-func sample(r *catalog.Relation, rows Rows, limit int) (*Table, error) {
-	// The seed is fixed so that the same rows always give the same plans.
-	random := rand.New(rand.NewPCG(1, 1))
-	t := &Table{taken: time.Now(), columns: map[int]*Column{}}
-	live := r.LiveColumns()
-	size := min(maxSampled, maxCells/max(len(live), 1))
-	cells := make([][]cell, len(live))
-	count, slot := 0, 0
-	wanted := func() bool {
-		if slot = count; count >= size {
-			slot = random.IntN(count + 1)
-		}
-		return slot < size
-	}
-	var scratch []byte
-	err := rows(wanted, func(row []types.Value) bool {
-		for i := 0; slot < size && i < len(live); i++ {
-			if slot == len(cells[i]) {
-				cells[i] = append(cells[i], cell{})
-			}
-			cells[i][slot] = newCell(live[i].Type, row[i], count, &scratch)
-		}
-		count++
-		return count < limit
-	})
+// sample describes a table from a random choice among the first rows of its parts, up to a limit.
+func sample(r *catalog.Relation, limit int, parts []Rows) (*Table, error) {
+	t, live := &Table{taken: time.Now(), columns: map[int]*Column{}}, r.LiveColumns()
+	drawn, err := draw(live, parts, min(maxSampled, maxCells/max(len(live), 1)), limit)
 	if err != nil {
 		return nil, err
 	}
-	t.Rows, t.guessed = float64(count), count == limit
+	t.Rows, t.guessed = float64(drawn.count), drawn.count == limit
 	for i, c := range live {
-		if target := targetOf(c); count > 0 && target > 0 {
-			t.columns[c.ID] = describe(c.Type, cells[i], t.Rows, target)
+		if target := targetOf(c); drawn.count > 0 && target > 0 {
+			t.columns[c.ID] = describe(c.Type, drawn.cells[i], t.Rows, target)
 		}
 	}
 	return t, nil

@@ -18,9 +18,11 @@ var table = &catalog.Relation{Storage: 1, Columns: []*catalog.Column{{ID: 1, Typ
 
 // series has a unique column, and one that is NULL in a quarter of the rows,
 // 0 in half of them, and otherwise one of 25 values.
-func series(count int) Rows {
+func series(count int) Rows { return seriesPart(0, count) }
+
+func seriesPart(from, to int) Rows {
 	return func(wanted func() bool, visit func([]types.Value) bool) error {
-		for i := range count {
+		for i := from; i < to; i++ {
 			skewed := [...]types.Value{types.Null, types.NewInt(0), types.NewInt(0), types.NewInt(int64(i % 100))}[i%4]
 			var row []types.Value
 			if wanted() {
@@ -90,7 +92,19 @@ func unread(t *testing.T) Rows {
 }
 
 func TestEstimates(t *testing.T) {
-	s := analyzed(t, newDisk(100_000), 100_000).Known(1, table)
+	checkEstimates(t, analyzed(t, newDisk(100_000), 100_000).Known(1, table))
+}
+
+func TestEstimatesFromUnequalParts(t *testing.T) {
+	g := open(t, newDisk(100_000))
+	if err := g.Analyze(1, table, seriesPart(0, 4000), seriesPart(4000, 4000), seriesPart(4000, 80_000), seriesPart(80_000, 100_000)); err != nil {
+		t.Fatal(err)
+	}
+	checkEstimates(t, g.Known(1, table))
+}
+
+func checkEstimates(t *testing.T, s *Table) {
+	t.Helper()
 	unique, skewed := s.Column(table.Columns[0]), s.Column(table.Columns[1])
 	near(t, "the count of rows", s.Rows, 100_000)
 	near(t, "the count of unique values", unique.Distinct, 100_000)
