@@ -5,7 +5,7 @@ export CGO_CFLAGS := $(shell go env CGO_CFLAGS) -DHAVE_STRCHRNUL
 endif
 endif
 
-.PHONY: build run test test-fdb test-clients soak fuzz race lint bench dist
+.PHONY: build run test test-fdb test-clients soak fuzz race lint bench profile dist
 
 build:
 	go build -o bin/sqld ./cmd/sqld
@@ -15,8 +15,9 @@ run: build
 	bin/sqld $(FLAGS)
 
 # Some suites build the server themselves, so their cached results would outlast a change to it.
+# With the profile, every package would be compiled a second time for cmd/sqld.
 test:
-	go test -count=1 ./...
+	go test -pgo=off -count=1 ./...
 
 # Uses the cluster that FDB_CLUSTER_FILE names, or starts one from an installed fdbserver.
 test-fdb:
@@ -55,11 +56,16 @@ race:
 
 lint:
 	golangci-lint run ./...
-	go vet ./...
+	go vet -pgo=off ./...
 
 # Needs PostgreSQL, pgbench and sysbench. Choose workloads with: make bench FLAGS='pgbench reports'
 bench: build
 	go run ./test/bench $(FLAGS)
+
+# Renews the profile that guides the compiler. A stale one costs speed, and nothing else.
+profile: build
+	go run ./test/bench -seconds 2 -rounds 1 -profile bin/default.pgo
+	mv bin/default.pgo cmd/sqld
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 RELEASE = sqld-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)

@@ -46,11 +46,15 @@ func main() {
 	scale := flag.Int("scale", 1, "multiplies the size of all data")
 	cache := flag.String("cache", "", "the size of both servers' caches, such as 64MB")
 	steady := flag.Duration("steady", 0, "run only TPC-B, for so long on each server, and report it in ten periods")
+	profile := flag.String("profile", "", "write sqld's CPU profile to this file, in the form that guides the compiler")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
 	b := &bench{length: time.Duration(*seconds) * time.Second, rounds: max(*rounds, 1), wanted: flag.Args(), scale: max(*scale, 1), steady: *steady}
-	err := b.run(ctx, *binary, *cache)
+	err := b.run(ctx, *binary, *cache, *profile)
+	if err == nil && *profile != "" {
+		err = trimProfile(*profile)
+	}
 	if err == nil && *chart != "" {
 		err = os.WriteFile(*chart, drawChart(b.results), 0o644)
 	}
@@ -69,13 +73,13 @@ type bench struct {
 	results []result
 }
 
-func (b *bench) run(ctx context.Context, binary, cache string) error {
+func (b *bench) run(ctx context.Context, binary, cache, profile string) error {
 	postgres, err := startPostgres(ctx, cache)
 	if err != nil {
 		return err
 	}
 	defer postgres.stop()
-	sqld, err := startSqld(ctx, binary, cache)
+	sqld, err := startSqld(ctx, binary, cache, profile)
 	if err != nil {
 		return err
 	}

@@ -38,12 +38,12 @@ func (s *server) url(database string) string {
 	return "postgres://postgres@127.0.0.1:" + s.port + "/" + database + "?sslmode=disable"
 }
 
-func startSqld(ctx context.Context, binary, cache string) (*server, error) {
+func startSqld(ctx context.Context, binary, cache, profile string) (*server, error) {
 	s, err := newServer("sqld")
 	if err != nil {
 		return nil, err
 	}
-	args := []string{"--data", s.dir, "--listen", "127.0.0.1:" + s.port}
+	args := []string{"--data", s.dir, "--listen", "127.0.0.1:" + s.port, "--cpu-profile", profile}
 	if cache != "" {
 		args = append(args, "--cache-size", cache)
 	}

@@ -29,7 +29,7 @@ func Build(t testing.TB) Binary {
 // BuildIn builds sqld in a folder, for the tests of a package to share.
 func BuildIn(folder string) (Binary, error) {
 	path := filepath.Join(folder, "sqld")
-	build := exec.Command("go", "build", "-ldflags=-w", "-o", path, "github.com/sqld/sqld/cmd/sqld")
+	build := exec.Command("go", "build", "-pgo=off", "-ldflags=-w", "-o", path, "github.com/sqld/sqld/cmd/sqld")
 	if output, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w\n%s", err, output)
 	}
