@@ -143,6 +143,12 @@ func (c *Conn) receive() (kind byte, body []byte, err error) {
 	return body[0], body[1+lengthSize:], nil
 }
 
+// hasReceived reports whether the next message is of some kind, and is all there.
+func (c *Conn) hasReceived(kind byte) bool {
+	unread := c.in[c.consumed:]
+	return len(unread) > lengthSize && unread[0] == kind && c.length(1) < len(unread)
+}
+
 // receiveFrame returns a whole message whose length follows a prefix of the given size.
 func (c *Conn) receiveFrame(prefix int) ([]byte, error) {
 	if err := c.fill(prefix + lengthSize); err != nil {

@@ -34,16 +34,21 @@ type copyReader struct {
 	err  error
 }
 
-func (r *copyReader) Read(p []byte) (int, error) {
+func (r *copyReader) Read(p []byte) (n int, _ error) {
 	for len(r.data) == 0 {
 		if r.err != nil {
 			return 0, r.err
 		}
 		r.data, r.err = r.next()
 	}
-	n := copy(p, r.data)
-	r.data = r.data[n:]
-	return n, nil
+	// Many clients send a message for each row.
+	for {
+		copied := copy(p[n:], r.data)
+		if n, r.data = n+copied, r.data[copied:]; len(r.data) > 0 || r.err != nil || !r.conn.hasReceived('d') {
+			return n, nil
+		}
+		r.data, r.err = r.next()
+	}
 }
 
 func (r *copyReader) next() ([]byte, error) {

@@ -2,6 +2,9 @@ package protocol
 
 import (
 	"bytes"
+	"cmp"
+	"fmt"
+	"io"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -52,6 +55,53 @@ func TestCopyNamesWhatIsWrong(t *testing.T) {
 			t.Errorf("%q: got %q, hint %q", file.data, e.Where, e.Hint)
 		}
 		expect(t, conn, 0, "SELECT count(*) FROM t")
+	}
+}
+
+// lines returns a CSV file of so many numbers and dates, with some of its lines replaced.
+func lines(count int, replaced map[int]string) io.Reader {
+	var file bytes.Buffer
+	for n := 1; n <= count; n++ {
+		file.WriteString(cmp.Or(replaced[n], fmt.Sprintf("%d,01/02/2024", n)) + "\n")
+	}
+	return &file
+}
+
+// The lines of a long file are parsed before their turn, which must not show.
+func TestCopyReportsTheFirstFaultOfALongFile(t *testing.T) {
+	_, conn := start(t, "CREATE TABLE t (n int PRIMARY KEY, day date)")
+	for _, file := range []struct {
+		replaced    map[int]string
+		code, where string
+	}{
+		{map[int]string{7000: "x,", 7001: "1,"}, "22P02", `COPY t, line 7000, column n: "x"`},
+		{map[int]string{7000: "1,", 7001: "x,"}, "23505", "COPY t, line 7000"},
+		{map[int]string{7000: "1,", 7001: "7001,\r"}, "23505", "COPY t, line 7000"},
+		{map[int]string{3000: "\"3000\n\",", 7000: "7000,\r"}, "22P04", "COPY t, line 7001"},
+		{map[int]string{9000: "9000,,"}, "22P04", `COPY t, line 9000: "9000,,"`},
+	} {
+		_, err := conn.PgConn().CopyFrom(t.Context(), lines(9000, file.replaced), "COPY t FROM STDIN (FORMAT csv)")
+		if e := refused(t, err, file.code); e.Where != file.where {
+			t.Errorf("%v: got %q", file.replaced, e.Where)
+		}
+		expect(t, conn, 0, "SELECT count(*) FROM t")
+	}
+}
+
+func TestCopyReadsEachLineUnderTheSettingsOfItsTurn(t *testing.T) {
+	_, conn := start(t, `CREATE TABLE t (n int, day date);
+		CREATE FUNCTION flip() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN SET datestyle = dmy; RETURN new; END $$;
+		CREATE TRIGGER flip BEFORE INSERT ON t FOR EACH ROW WHEN (new.n = 5000) EXECUTE FUNCTION flip()`)
+	_, err := conn.PgConn().CopyFrom(t.Context(), lines(9000, nil), "COPY t FROM STDIN (FORMAT csv)")
+	check(t, err)
+	expect(t, conn, "5000 4000", "SELECT count(*) FILTER (WHERE day = '2024-01-02') || ' ' || count(*) FILTER (WHERE day = '2024-02-01') FROM t")
+}
+
+func TestCopyChecksTheDomainsOfALongFile(t *testing.T) {
+	_, conn := start(t, "CREATE DOMAIN small AS int CHECK (VALUE < 8000); CREATE TABLE t (n small, day date)")
+	_, err := conn.PgConn().CopyFrom(t.Context(), lines(9000, nil), "COPY t FROM STDIN (FORMAT csv)")
+	if e := refused(t, err, "23514"); e.Where != `COPY t, line 8000, column n: "8000"` {
+		t.Errorf("got %q", e.Where)
 	}
 }
 

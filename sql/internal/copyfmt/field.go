@@ -15,32 +15,32 @@ type field struct {
 // asString is safe because a Reader's memory is written once.
 func asString(b []byte) string { return types.NewBytes(b).Text() }
 
-// split fills r.fields.
-func (r *Reader) split(record []byte, plain bool) (err error) {
-	r.fields = r.fields[:0]
-	if !plain && cap(r.arena)-len(r.arena) < len(record) {
-		r.arena = make([]byte, 0, max(chunkSize, len(record)))
+// split fills p.fields.
+func (p *parser) split(record []byte, plain bool) (err error) {
+	p.fields = p.fields[:0]
+	if !plain && cap(p.arena)-len(p.arena) < len(record) {
+		p.arena = make([]byte, 0, max(chunkSize, len(record)))
 	}
 	for {
 		var n int
 		var f field
-		switch r.arena = r.arena[len(r.arena):]; {
+		switch p.arena = p.arena[len(p.arena):]; {
 		case plain:
-			if n = bytes.IndexByte(record, r.delimiter); n < 0 {
+			if n = bytes.IndexByte(record, p.delimiter); n < 0 {
 				n = len(record)
 			}
 			f.text = asString(record[:n])
-		case r.Format == CSV:
-			n, err = r.unquote(record)
-			f.text = asString(r.arena)
+		case p.Format == CSV:
+			n, err = p.unquote(record)
+			f.text = asString(p.arena)
 		default:
-			n = r.unescape(record)
-			f.text = asString(r.arena)
+			n = p.unescape(record)
+			f.text = asString(p.arena)
 		}
-		if f.null = string(record[:n]) == r.null; !plain && !f.null && err == nil {
+		if f.null = string(record[:n]) == p.null; !plain && !f.null && err == nil {
 			err = types.CheckText(f.text) // an escape can spell any byte
 		}
-		if r.fields = append(r.fields, f); err != nil || n == len(record) {
+		if p.fields = append(p.fields, f); err != nil || n == len(record) {
 			return err
 		}
 		record = record[n+1:]
@@ -48,19 +48,19 @@ func (r *Reader) split(record []byte, plain bool) (err error) {
 }
 
 // unquote adds a CSV field to the arena, and returns its length in the record.
-func (r *Reader) unquote(record []byte) (int, error) {
+func (p *parser) unquote(record []byte) (int, error) {
 	quoted := false
 	for i := 0; i < len(record); i++ {
 		switch c := record[i]; {
-		case quoted && c == r.escape && i+1 < len(record) && (record[i+1] == r.escape || record[i+1] == r.quote):
+		case quoted && c == p.escape && i+1 < len(record) && (record[i+1] == p.escape || record[i+1] == p.quote):
 			i++
-			r.arena = append(r.arena, record[i])
-		case c == r.quote:
+			p.arena = append(p.arena, record[i])
+		case c == p.quote:
 			quoted = !quoted
-		case c == r.delimiter && !quoted:
+		case c == p.delimiter && !quoted:
 			return i, nil
 		default:
-			r.arena = append(r.arena, c)
+			p.arena = append(p.arena, c)
 		}
 	}
 	if quoted {
@@ -73,10 +73,10 @@ func (r *Reader) unquote(record []byte) (int, error) {
 const controls, controlLetters = "\b\f\n\r\t\v", "bfnrtv"
 
 // unescape adds a text field to the arena, and returns its length in the record.
-func (r *Reader) unescape(record []byte) int {
+func (p *parser) unescape(record []byte) int {
 	for i := 0; i < len(record); i++ {
 		c := record[i]
-		if c == r.delimiter {
+		if c == p.delimiter {
 			return i
 		}
 		if c == '\\' {
@@ -87,7 +87,7 @@ func (r *Reader) unescape(record []byte) int {
 			c, size = escaped(record[i:])
 			i += size - 1
 		}
-		r.arena = append(r.arena, c)
+		p.arena = append(p.arena, c)
 	}
 	return len(record)
 }

@@ -2,36 +2,32 @@ package copyfmt
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"strings"
+	"slices"
 
-	"github.com/sqld/sqld/sql/internal/pgerror"
+	"github.com/sqld/sqld/internal/machine"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // Reader turns the data of a COPY FROM into rows.
 type Reader struct {
-	*Options
-	env              *types.Env
-	table            string
-	columns          []Column
-	notNull, nullToo []bool
+	parser
 
 	in      input
 	failure error  // of the input, met while looking ahead
 	special byte   // a record without it needs no unquoting
 	newline string // how the first line ended
 	started bool
-	line    int64
-	fields  []field
-	arena   []byte
+	// scanned counts the lines that have been taken from the input.
+	scanned int64
+	ahead   readAhead
 }
 
 // NewReader returns a reader of rows for a table, whose name goes into errors.
 // Start gives it the data.
 func NewReader(o *Options, env *types.Env, table string, columns []Column) (r *Reader, err error) {
-	r = &Reader{Options: o, env: env, table: table, columns: columns, special: '\\'}
+	r = &Reader{parser: parser{Options: o, env: env, table: table, columns: columns}, special: '\\'}
+	r.ahead.allowed = machine.Cores() > 1 && !slices.ContainsFunc(columns, func(c Column) bool { return needsSession(c.Type) })
 	if o.Format == CSV {
 		r.special = o.quote
 	}
@@ -54,6 +50,8 @@ func (r *Reader) Read(row []types.Value) (err error) {
 	case err != nil:
 	case r.Format == Binary:
 		err = r.readBinary(row)
+	case r.ahead.allowed && r.scanned >= aheadAfter:
+		err = r.readAhead(row)
 	default:
 		err = r.readText(row)
 	}
@@ -66,25 +64,6 @@ func (r *Reader) Read(row []types.Value) (err error) {
 // Locate adds the line last read to an error, unless it has one.
 func (r *Reader) Locate(err error) error { return r.locate(err, "") }
 
-func (r *Reader) locate(err error, more string) error {
-	e := pgerror.As(err)
-	if e == nil || strings.Contains(e.Where, "COPY "+r.table+", line ") {
-		return err
-	}
-	located := *e
-	located.Where = strings.TrimPrefix(fmt.Sprintf("%s\nCOPY %s, line %d%s", e.Where, r.table, r.line, more), "\n")
-	return &located
-}
-
-// excerpt quotes the start of a value or a line.
-func excerpt(s string) string {
-	const most = 100
-	if len(s) > most {
-		s = s[:most] + "..."
-	}
-	return `: "` + strings.ToValidUTF8(s, "") + `"`
-}
-
 func (r *Reader) readHeader() error {
 	if r.Format == Binary {
 		return r.readBinaryHeader()
@@ -92,11 +71,11 @@ func (r *Reader) readHeader() error {
 	if err := r.in.decode(r.encoding); err != nil || !r.header {
 		return err
 	}
-	record, plain, err := r.nextRecord()
-	if err != nil || !r.matchHeader {
+	header, err := r.nextRecord()
+	if r.line = r.scanned; err != nil || !r.matchHeader {
 		return err
 	}
-	if err := r.split(record, plain); err != nil {
+	if err := r.split(header.text, header.plain); err != nil {
 		return err
 	}
 	if len(r.fields) != len(r.columns) {
@@ -111,52 +90,9 @@ func (r *Reader) readHeader() error {
 }
 
 func (r *Reader) readText(row []types.Value) error {
-	record, plain, err := r.nextRecord()
-	if err != nil {
+	rec, err := r.nextRecord()
+	if r.line = r.scanned; err != nil {
 		return err
 	}
-	if err := types.CheckText(asString(record)); err != nil {
-		return pgerror.As(err).WithHint("If the data is not in UTF-8, name its encoding with the ENCODING option.")
-	}
-	if err := r.split(record, plain); err != nil {
-		return r.locate(err, excerpt(asString(record)))
-	}
-	if len(r.fields) > len(r.columns) && len(r.columns)+len(record) > 0 {
-		return r.locate(malformed("extra data after last expected column"), excerpt(asString(record)))
-	}
-	for i, col := range r.columns {
-		if i == len(r.fields) {
-			return r.locate(r.missing(col, asString(record)), excerpt(asString(record)))
-		}
-		f := r.fields[i]
-		if f.null && !r.notNull[i] || !f.null && r.nullToo[i] && f.text == r.null {
-			if row[i], err = col.Type.Admit(r.env, types.Null); err != nil {
-				return r.locate(err, ", column "+col.Name+": null input")
-			}
-		} else if row[i], err = col.Type.Parse(r.env, f.text); err != nil {
-			if len(r.fields) == 1 && len(r.columns) > 1 && r.otherDelimiter(f.text) != 0 {
-				return r.locate(r.missing(r.columns[1], f.text), excerpt(f.text))
-			}
-			return r.locate(err, ", column "+col.Name+excerpt(f.text))
-		}
-	}
-	return nil
-}
-
-func (r *Reader) missing(col Column, record string) error {
-	e := malformed(`missing data for column "%s"`, col.Name)
-	if c := r.otherDelimiter(record); c != 0 {
-		return e.WithHint("The line seems to be separated by %q. If so, name that with the DELIMITER option.", c)
-	}
-	return e
-}
-
-// otherDelimiter returns a usual delimiter that would give the record one field a column, or zero.
-func (r *Reader) otherDelimiter(record string) rune {
-	for _, c := range ",;\t|" {
-		if c != rune(r.delimiter) && strings.Count(record, string(c)) == len(r.columns)-1 {
-			return c
-		}
-	}
-	return 0
+	return r.parse(rec, row)
 }

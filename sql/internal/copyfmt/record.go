@@ -11,25 +11,31 @@ func malformed(format string, args ...any) *pgerror.Error {
 	return pgerror.New(pgerror.BadCopyFileFormat, format, args...)
 }
 
-// nextRecord returns the next line of text or CSV data without its end, or
-// io.EOF. A plain record has no quote or escape in it.
-func (r *Reader) nextRecord() (record []byte, plain bool, err error) {
-	r.line++
+// record is a line of text or CSV data, without its end.
+type record struct {
+	text []byte
+	// plain says that it has no quote or escape.
+	plain bool
+}
+
+// nextRecord returns the next record, or io.EOF.
+func (r *Reader) nextRecord() (record, error) {
+	r.scanned++
 	r.peek(0) // a client may send each line in a message of its own
 	if n := bytes.IndexByte(r.in.unread, '\n'); n >= 0 && len(r.newline) > 0 && r.newline != "\r" {
-		record = r.in.unread[:n]
-		crlf := n > 0 && record[n-1] == '\r'
+		text := r.in.unread[:n]
+		crlf := n > 0 && text[n-1] == '\r'
 		if crlf {
-			record = record[:n-1]
+			text = text[:n-1]
 		}
-		if crlf == (r.newline == "\r\n") && bytes.IndexByte(record, r.special) < 0 &&
-			bytes.IndexByte(record, '\r') < 0 && string(record) != endMarker {
+		if crlf == (r.newline == "\r\n") && bytes.IndexByte(text, r.special) < 0 &&
+			bytes.IndexByte(text, '\r') < 0 && string(text) != endMarker {
 			r.in.take(n + 1)
-			return record, true, nil
+			return record{text, true}, nil
 		}
 	}
-	record, err = r.scanRecord()
-	return record, false, err
+	text, err := r.scanRecord()
+	return record{text, false}, err
 }
 
 const endMarker = `\.`
@@ -60,7 +66,7 @@ func (r *Reader) scanRecord() ([]byte, error) {
 			if next := r.peek(i + 1); c == escape && escape != quote && (next == quote || next == escape) {
 				i++
 			} else if quoted = c != quote; c == '\n' {
-				r.line++
+				r.scanned++
 			}
 		case r.Format == CSV && c == quote:
 			quoted = true
