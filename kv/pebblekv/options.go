@@ -93,9 +93,9 @@ func (c *config) pebbleOptions(fs vfs.FS) *pebble.Options {
 		CacheSize:                   c.CacheSize + 2*int64(c.memTableSize),
 		MemTableSize:                c.memTableSize,
 		MemTableStopWritesThreshold: 4,
-		// A file that overlaps no other stays in level 0. It may be no more than the
-		// tombstone of a table, all of which its compaction would write again.
-		L0CompactionThreshold: 4,
+		// Files stay in level 0 until four overlap. Their compaction writes again all
+		// that lies beneath them, even for a few scattered updates or one tombstone.
+		L0CompactionThreshold: 8,
 		// But only so many do, since each is open and keeps its garbage.
 		L0CompactionFileThreshold: 48,
 		L0StopWritesThreshold:     200,

@@ -154,8 +154,11 @@ func (r *reader) closeViews() {
 
 // seek moves to the newest revision of a key up to a version.
 func (r *reader) seek(key []byte, at kv.Version) (ok bool, err error) {
-	if err := r.points.refresh(r.engine, at); err != nil {
-		return false, err
+	// An older view is as good for a key that no later commit has written.
+	if r.points.it == nil || !r.engine.recent.untouched(key, r.points.upTo) {
+		if err := r.points.refresh(r.engine, at); err != nil {
+			return false, err
+		}
 	}
 	r.key = appendVersioned(r.key[:0], key, at)
 	if r.points.it.SeekPrefixGE(r.key) {

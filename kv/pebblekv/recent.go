@@ -113,13 +113,18 @@ func (r *recent) find(key []byte, at kv.Version) *recentWrite {
 	return w
 }
 
+// untouched reports whether a key is known to have had no write after a version.
+func (r *recent) untouched(key []byte, after kv.Version) bool {
+	return max(r.floor.Load(), r.slot(key).version.Load()) <= uint64(after)
+}
+
 // revisions does as kv.Reader's Revisions if it can, and reports whether it has.
 func (r *recent) revisions(key []byte, after, upTo kv.Version, visit func(kv.Version, kv.Revision)) bool {
+	if r.untouched(key, after) {
+		return true
+	}
 	if r.floor.Load() > uint64(after) {
 		return false
-	}
-	if r.slot(key).version.Load() <= uint64(after) {
-		return true
 	}
 	var later [maxRecentDepth]*recentWrite
 	n := 0
