@@ -33,8 +33,8 @@ var lowerLookupJoin = implementation("LowerLookupJoin", func(o *optimizer, n *no
 				continue
 			}
 			lookup.reads = max(o.TableRows(inner.Table.Relation)*o.Selectivity(right.Columns, used...), 1)
-			each := mappedCost + lookup.reads*(rowCost+evalCost(inner.Tests)+evalCost(on))
-			offers = append(offers, leaf(primary.cost(reverse, want.share)+max(o.Rows(left)*want.share, 1)*each, func() plan.Node {
+			matching := max(o.Rows(left)*want.share, 1) * lookup.reads * (rowCost + evalCost(inner.Tests) + evalCost(on))
+			offers = append(offers, leaf(primary.cost(reverse, want.share)+o.mappingCost(left, primary, want)+matching, func() plan.Node {
 				return &plan.MappedRangeScan{
 					Kind: join.Kind, Primary: o.scan(primary, left.Columns, reverse), Lookup: o.scan(lookup, right.Columns, false),
 					Keys: keys, On: o.emitTests(on),

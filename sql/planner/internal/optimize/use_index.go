@@ -61,21 +61,21 @@ var scanIndex = essential(implementation("ScanIndex", func(o *optimizer, n *node
 
 // fetchRecords reads each entry's record by its key.
 var fetchRecords = essential(implementation("FetchRecords", func(o *optimizer, n *node, f *fetch, want required) []candidate {
-	return o.fetching(n, f, want, fetchCost, func(p *path, needed columns, reverse bool) plan.Node {
+	return o.fetching(n, f, want, max(o.Rows(n.Inputs[0])*want.share, 1)*fetchCost, func(p *path, needed columns, reverse bool) plan.Node {
 		entries := o.scan(p, needed.With(f.table.RowID), reverse)
 		return o.filtered(&plan.Fetch{Unary: plan.Unary{Estimate: entries.Estimate, Input: entries}, Table: f.table, Columns: f.columns}, f.tests)
 	})
 }))
 
-// fetching offers an index scan with the fetch above it, at a cost for each record.
-func (o *optimizer) fetching(n *node, f *fetch, want required, each float64, build func(p *path, needed columns, reverse bool) plan.Node) []candidate {
+// fetching offers an index scan with the fetch above it, given the cost of reading the records.
+func (o *optimizer) fetching(n *node, f *fetch, want required, reading float64, build func(p *path, needed columns, reverse bool) plan.Node) []candidate {
 	entries := n.Inputs[0]
 	p := entries.Op.(*path)
 	reverse, ok := p.direction(want.order)
 	if !ok {
 		return nil
 	}
-	cost := p.cost(reverse, want.share) + max(o.Rows(entries)*want.share, 1)*(each+evalCost(f.tests))
+	cost := p.cost(reverse, want.share) + reading + max(o.Rows(entries)*want.share, 1)*evalCost(f.tests)
 	return leaf(cost, func() plan.Node { return build(p, entries.Columns, reverse) })
 }
 
