@@ -99,7 +99,8 @@ type VerifyConstraint struct {
 // Load fills a table whose storage is empty, and its indexes.
 type Load struct {
 	Table *tree.Table
-	// Source yields a value for each of Table's columns.
+	// Source yields a value for each of Table's columns. It may add the row's
+	// tree.AttrRecord, and then give NULL for what no index and no test reads.
 	Source plan.Node
 	// Generated, unless nil, matches Table's columns and reads them. Where it
 	// has an expression, that replaces the value of Source.

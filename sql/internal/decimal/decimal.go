@@ -134,6 +134,15 @@ func (d Decimal) Cmp(e Decimal) int {
 	return a.Cmp(b)
 }
 
+// Compare is Cmp for values. Those of one column mostly have one scale.
+func Compare(v, w types.Value) int {
+	a, shapeOfA := v.Words()
+	if b, shapeOfB := w.Words(); shapeOfA == shapeOfB && v.IsInline() && w.IsInline() && form(shapeOfA>>32) == finite {
+		return cmp.Compare(int64(a), int64(b))
+	}
+	return Of(v).Cmp(Of(w))
+}
+
 // Checked returns d, or an error if it is beyond the range of numeric.
 func (d Decimal) Checked() (Decimal, error) {
 	const surelyFits = MaxIntegerDigits * 3

@@ -42,8 +42,11 @@ func TestArithmeticAgreesWithRationals(t *testing.T) {
 			sum.Add(term)
 		}
 		check("twice, plus", sum.Total(), new(big.Rat).Add(new(big.Rat).Add(x, x), y))
-		if got, want := d.Cmp(e), x.Cmp(y); got != want {
+		if got, want := d.Cmp(e), x.Cmp(y); got != want || Compare(d.Value(), e.Value()) != want {
 			t.Fatalf("%s against %s: got %d, want %d", d, e, got, want)
+		}
+		if loaded, ok := LoadValue(d.Store(nil)); !ok || Of(loaded).String() != d.String() {
+			t.Fatalf("%s was loaded as %s", d, Of(loaded))
 		}
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math/big"
 	"slices"
+
+	"github.com/sqld/sqld/sql/internal/types"
 )
 
 // The first byte of a key.
@@ -110,6 +112,20 @@ func Load(data []byte) (Decimal, bool) {
 		n.Neg(n)
 	}
 	return NewBig(n, scale), true
+}
+
+// LoadValue is Load for those who want a value. Scans call it for each row, so
+// it reads the commonest form in line.
+func LoadValue(data []byte) (types.Value, bool) {
+	if last := len(data) - 1; 0 < last && last <= 8 && data[0]&0x83 == storedSmall && data[last] < 0x80 {
+		word, continued := uint64(data[last]), byte(0x80)
+		for i := last - 1; i > 0; i-- {
+			word, continued = word<<7|uint64(data[i]&0x7F), continued&data[i]
+		}
+		return Decimal{small: int64(word>>1) ^ -int64(word&1), scale: int32(data[0] >> 2)}.Value(), continued != 0
+	}
+	d, ok := Load(data)
+	return d.Value(), ok
 }
 
 // The sign word of the binary form.

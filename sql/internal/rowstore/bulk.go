@@ -55,13 +55,20 @@ func (s *Store) each(ctx context.Context, txn *kv.Txn, r *catalog.Relation, ids 
 }
 
 // Load fills a table, and all its indexes, with the rows that produce passes to add.
+// A row may have one more value, its tree.AttrRecord, which is then stored as it is.
+// Such a row needs only its IndexedColumns.
 func (b Bulk) Load(produce func(add func(Row) error) error) error {
 	w, err := b.writer(b.Table.Indexes)
 	if err != nil {
 		return err
 	}
-	err = produce(func(row Row) error {
-		_, err := w.Insert(row)
+	width := len(b.Table.Columns)
+	err = produce(func(row Row) (err error) {
+		if len(row) > width {
+			_, err = w.insert(row[:width], row[width].Bytes())
+		} else {
+			_, err = w.Insert(row)
+		}
 		return b.explain(w, row, err)
 	})
 	if err != nil {
@@ -77,7 +84,7 @@ func (b Bulk) BuildIndex(x *tree.Index) error {
 		return err
 	}
 	r := b.Table.Relation
-	err = b.Store.each(b.Context, b.Txn, r, indexedColumns(r, x), func(id RowID, row Row) error {
+	err = b.Store.each(b.Context, b.Txn, r, IndexedColumns(r, x), func(id RowID, row Row) error {
 		return b.explain(w, row, w.translate(w.records.Index(w.stored(id, row))))
 	})
 	if err != nil {
@@ -86,11 +93,14 @@ func (b Bulk) BuildIndex(x *tree.Index) error {
 	return b.finish(w)
 }
 
-// indexedColumns is ColumnIDs with 0 for each column that x has no use for.
-func indexedColumns(r *catalog.Relation, x *tree.Index) []int {
-	ids, used := ColumnIDs(r), slices.Concat(x.KeyColumns(), coveredColumns(r, x.Index))
-	if x.Where != nil || slices.Contains(used, 0) {
-		return ids
+// IndexedColumns is ColumnIDs with 0 for each column that none of some indexes has a use for.
+func IndexedColumns(r *catalog.Relation, indexes ...*tree.Index) []int {
+	ids := ColumnIDs(r)
+	var used []int
+	for _, x := range indexes {
+		if used = slices.Concat(used, x.KeyColumns(), coveredColumns(r, x.Index)); x.Where != nil || slices.Contains(used, 0) {
+			return ids
+		}
 	}
 	for i, id := range ids {
 		if !slices.Contains(used, id) {

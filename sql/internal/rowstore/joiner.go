@@ -101,5 +101,6 @@ func (j *Joiner) NextMatch(dst []types.Value) (bool, error) {
 // Close lets go of the transaction.
 func (j *Joiner) Close() {
 	j.cursor.Close()
+	j.primary.latest, j.lookup.latest = nil, nil
 	j.store, j.snap, j.ranges.done = nil, kv.Snapshot{}, true
 }

@@ -21,7 +21,7 @@ func (b Bulk) BuildOnline(x *tree.Index, progress func(rows int)) error {
 	if err != nil {
 		return err
 	}
-	ids := indexedColumns(r, x)
+	ids := IndexedColumns(r, x)
 	reader, row := newProjection(r, nil, ids), make(Row, len(ids))
 	err = recordlayer.Builder{
 		DB: b.Store.db, Store: b.Store.records, Type: recordType(r), Index: w.indexes[0].entries, Progress: progress,

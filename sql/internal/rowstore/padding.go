@@ -27,24 +27,10 @@ func appendText(dst []byte, t *types.Type, s string) []byte {
 	if !strings.HasSuffix(s, spaces[:minPadding]) || len(s) > maxPadding || !isPadded(t) {
 		return protowire.AppendString(dst, s)
 	}
-	text := trimSpaces(s)
+	text := types.Unpad(s)
 	padding := uint64(len(s) - len(text))
 	dst = protowire.AppendVarint(dst, uint64(1+protowire.SizeVarint(padding)+len(text)))
 	return append(protowire.AppendVarint(append(dst, paddingMark), padding), text...)
-}
-
-// trimSpaces is strings.TrimRight for many spaces.
-func trimSpaces(s string) string {
-	for len(s) >= 16 && s[len(s)-16:] == spaces[:16] {
-		s = s[:len(s)-16]
-	}
-	for len(s) >= 4 && s[len(s)-4:] == spaces[:4] {
-		s = s[:len(s)-4]
-	}
-	for len(s) > 0 && s[len(s)-1] == ' ' {
-		s = s[:len(s)-1]
-	}
-	return s
 }
 
 // restorePadding returns the value of a field that begins with paddingMark.

@@ -16,11 +16,13 @@ import (
 // entries of one index.
 type projection struct {
 	mem arena
-	// rowID and tableOID are the slots of the system columns, or negative.
-	rowID, tableOID int
-	table           types.Value
+	// rowID, stored and tableOID are the slots of the system columns, or negative.
+	rowID, stored, tableOID int
+	table                   types.Value
 
 	record recordDecoder
+	// latest is the record that from has read, for its late fields.
+	latest []byte
 	// document is set if the key_per_field column is wanted.
 	document *documentReader
 
@@ -43,6 +45,7 @@ type wantedElement struct {
 func newProjection(r *catalog.Relation, x *catalog.Index, ids []int) projection {
 	p := projection{
 		rowID:    slices.Index(ids, tree.AttrRowID),
+		stored:   slices.Index(ids, tree.AttrRecord),
 		tableOID: slices.Index(ids, tree.AttrTableOID),
 		table:    types.NewInt(int64(r.OID)),
 	}
@@ -104,14 +107,13 @@ func want(part *[]wantedElement, i int, e wantedElement) {
 }
 
 // from decodes what a cursor stands on, and reads no more of it than is wanted.
-func (p *projection) from(c *recordlayer.Cursor, dst []types.Value) error {
+func (p *projection) from(c *recordlayer.Cursor, dst []types.Value) (err error) {
 	switch {
-	case len(p.record.wanted) > 0:
-		record, err := c.Record()
-		if err != nil {
+	case len(p.record.wanted) > 0 || p.stored >= 0:
+		if p.latest, err = c.Record(); err != nil {
 			return err
 		}
-		return p.fromRecord(dst, c.Key(), record)
+		return p.fromRecord(dst, c.Key(), p.latest)
 	case p.needsEntry:
 		entry, err := c.Entry()
 		if err != nil {
@@ -124,7 +126,9 @@ func (p *projection) from(c *recordlayer.Cursor, dst []types.Value) error {
 }
 
 func (p *projection) fromRecord(dst []types.Value, id RowID, record []byte) error {
-	p.system(dst, id)
+	if p.system(dst, id); p.stored >= 0 {
+		dst[p.stored] = types.NewBytes(p.mem.copy(record))
+	}
 	if err := p.record.decode(dst, record, &p.mem); err != nil || p.document == nil {
 		return err
 	}

@@ -1,6 +1,8 @@
 package rowstore
 
 import (
+	"google.golang.org/protobuf/encoding/protowire"
+
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/recordlayer"
 	"github.com/sqld/sqld/sql/internal/catalog"
@@ -13,7 +15,7 @@ type Scan struct {
 	// Index is nil for the records, whose key is the clustered or the hidden one.
 	// An index has only its key columns, those it includes, and the clustered key's.
 	Index *catalog.Index
-	// Columns has column ids, none twice, or tree.AttrRowID or tree.AttrTableOID.
+	// Columns has column ids, none twice, or those of system columns.
 	Columns []int
 	Reverse bool
 	// Once hints that the rows will not be read again soon.
@@ -84,6 +86,33 @@ func (s *Scanner) Next(dst []types.Value) (bool, error) {
 	return err == nil, err
 }
 
+// Late is some slots of a Scanner's rows that cost time to fill.
+type Late []*wantedField
+
+// Postpone has Next leave some slots, if they are costly, for Fill. It returns those that were not postponed before.
+func (s *Scanner) Postpone(wanted func(slot int) bool) (late Late) {
+	p := &s.projection
+	for i := range p.record.wanted {
+		if f := &p.record.wanted[i]; !f.late && f.wire == protowire.BytesType && p.document == nil && wanted(f.slot) {
+			f.late, late = true, append(late, f)
+		}
+	}
+	return late
+}
+
+// Fill puts postponed columns of the latest row in dst.
+func (s *Scanner) Fill(dst []types.Value, late Late) (err error) {
+	for _, f := range late {
+		if !f.held {
+			continue
+		}
+		if dst[f.slot], err = f.load(s.projection.latest[f.start:f.end], &s.projection.mem); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Skip is Next without decoding the row.
 func (s *Scanner) Skip() (bool, error) {
 	for misses := 1; !s.cursor.Next(); misses++ {
@@ -103,7 +132,7 @@ func (s *Scanner) Discard() { s.projection.mem.discard() }
 // Close lets go of the transaction.
 func (s *Scanner) Close() {
 	s.cursor.Close()
-	s.store, s.snap, s.ranges.done = nil, kv.Snapshot{}, true
+	s.store, s.snap, s.ranges.done, s.projection.latest = nil, kv.Snapshot{}, true, nil
 }
 
 // cancelInterval is how many steps a loop takes between looks for cancellation.

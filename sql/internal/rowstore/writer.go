@@ -106,12 +106,16 @@ func (w *Writer) Bind(ctx context.Context, store *Store, txn *kv.Txn) {
 
 // Insert adds a row. It fails with a *Duplicate if a unique key that is not
 // deferrable is taken, having waited for a transaction that is deciding that.
-func (w *Writer) Insert(row Row) (id RowID, err error) {
+func (w *Writer) Insert(row Row) (RowID, error) {
 	w.encode(row)
-	if !w.hidden {
-		id, err = w.records.Insert(&w.new, w.data)
+	return w.insert(row, w.data)
+}
+
+func (w *Writer) insert(row Row, record []byte) (id RowID, err error) {
+	if w.new.row = row; !w.hidden {
+		id, err = w.records.Insert(&w.new, record)
 	} else if w.new.hidden, err = w.store.newRowKey(); err == nil {
-		id, err = w.records.Append(&w.new, w.data)
+		id, err = w.records.Append(&w.new, record)
 	}
 	if err == nil {
 		w.count(1)

@@ -35,6 +35,8 @@ type Column struct {
 const (
 	// AttrRowID is the opaque key of a stored row, as bytea.
 	AttrRowID = -1
+	// AttrRecord is the stored form of a row, as bytea. No query can name it.
+	AttrRecord = -2
 	// AttrTableOID is the column tableoid.
 	AttrTableOID = -6
 )

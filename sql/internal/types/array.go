@@ -199,24 +199,35 @@ func storeArray(t *Type, dst []byte, v Value) []byte {
 
 func loadArray(t *Type, data []byte) (Value, error) {
 	r := reader{data: data}
-	dims := make([]Dim, r.byte())
-	for i := range dims {
-		dims[i] = Dim{Lower: int32(r.varint()), Len: int32(r.varint())}
+	a := new(loadedArray)
+	a.Dims = a.dims[:0]
+	for range r.byte() {
+		a.Dims = append(a.Dims, Dim{Lower: int32(r.varint()), Len: int32(r.varint())})
 	}
-	count, err := CountElems(dims)
+	count, err := CountElems(a.Dims)
 	if err != nil || count > len(r.data) {
 		return Null, t.Corrupt()
 	}
-	elems := make([]Value, count)
-	for i := range elems {
-		if elems[i], err = r.load(t.Elem); err != nil {
+	a.Elems = make([]Value, count)
+	for i := range a.Elems {
+		if a.Elems[i], err = r.load(t.Elem); err != nil {
 			return Null, err
 		}
 	}
 	if !r.done() {
 		return Null, t.Corrupt()
 	}
-	return NewArray(dims, elems), nil
+	if a.object = &a.Array; count == 0 {
+		a.Array = Array{}
+	}
+	return objectAt(&a.object), nil
+}
+
+// loadedArray has in one allocation what takes three for other arrays, since a scan makes one for each row.
+type loadedArray struct {
+	Array
+	object Object
+	dims   [1]Dim
 }
 
 func sendArray(t *Type, env *Env, dst []byte, v Value) []byte {

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"slices"
 	"strings"
+
+	"google.golang.org/protobuf/encoding/protowire"
 )
 
 // The members of arrays, rows and ranges share their binary and stored forms,
@@ -75,23 +77,12 @@ func (r *reader) int32() int32 {
 	return 0
 }
 
-func (r *reader) varint() int64 {
-	n, size := binary.Varint(r.data)
-	r.skipNumber(size)
-	return n
-}
+func (r *reader) varint() int64 { return protowire.DecodeZigZag(r.uvarint()) }
 
 func (r *reader) uvarint() uint64 {
-	n, size := binary.Uvarint(r.data)
-	r.skipNumber(size)
-	return n
-}
-
-func (r *reader) skipNumber(size int) {
-	if size == 0 {
-		size = -1
-	}
+	n, size := protowire.ConsumeVarint(r.data)
 	r.take(size)
+	return n
 }
 
 // receive reads what sendMember wrote.

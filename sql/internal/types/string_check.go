@@ -39,3 +39,14 @@ func CheckText(s string) error {
 	}
 	return pgerror.New(pgerror.CharacterNotInRepertoire, `invalid byte sequence for encoding "UTF8": % #x`, s[:min(claimed, len(s))])
 }
+
+// Unpad drops the spaces at the end of a bpchar, which mean nothing and are often many.
+func Unpad(s string) string {
+	for len(s) >= 8 && s[len(s)-8:] == "        " {
+		s = s[:len(s)-8]
+	}
+	for len(s) > 0 && s[len(s)-1] == ' ' {
+		s = s[:len(s)-1]
+	}
+	return s
+}

@@ -96,7 +96,9 @@ func (v Value) Bytes() []byte {
 }
 
 // NewObject returns a value that holds o, which must never change afterwards.
-func NewObject(o Object) Value { return Value{ptr: unsafe.Pointer(&o), b: formObject} }
+func NewObject(o Object) Value { return objectAt(&o) }
+
+func objectAt(o *Object) Value { return Value{ptr: unsafe.Pointer(o), b: formObject} }
 
 // Object returns what NewObject was given.
 func (v Value) Object() Object {

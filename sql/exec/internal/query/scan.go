@@ -20,10 +20,18 @@ type scan struct {
 	ctx     *run.Context
 	scanner *rowstore.Scanner
 	span    span
-	filter  eval.Test
+	// The filter's tests come in turn, and rest has the columns that none of them reads.
+	tests []scanTest
+	rest  rowstore.Late
 	// discards says that the filter keeps no value of a row that it rejects.
 	discards bool
 	out      run.Row
+}
+
+// scanTest is a part of a filter, with the columns that are decoded only for rows that reach it.
+type scanTest struct {
+	late  rowstore.Late
+	holds eval.Test
 }
 
 func newScan(s *eval.Scope, n *plan.Scan) run.Operator {
@@ -31,18 +39,40 @@ func newScan(s *eval.Scope, n *plan.Scan) run.Operator {
 	if err := checkPopulated(relation); err != nil {
 		return failing{err}
 	}
-	test, out := s.CompileTest(n.Filter, n.Columns), make(run.Row, len(n.Columns))
+	out := make(run.Row, len(n.Columns))
 	if relation.Kind == catalog.Sequence {
 		s.MarkVolatile()
-		return &filter{&sequenceScan{ctx: ctx, node: n, out: out}, test}
+		return &filter{&sequenceScan{ctx: ctx, node: n, out: out}, s.CompileTest(n.Filter, n.Columns)}
 	}
 	scanner := rowstore.NewScanner(stored(n))
 	scanner.Interrupted = func() error { return ctx.Env.Interrupted() }
-	op := &scan{ctx, scanner, newSpan(s, &n.Span), test, !n.Filter.Contains(mayKeepValue), out}
+	op := &scan{ctx: ctx, scanner: scanner, discards: !n.Filter.Contains(mayKeepValue), out: out}
+	if n.Filter != nil {
+		op.addTests(s, n.Filter, n.Columns)
+		op.rest = scanner.Postpone(func(int) bool { return true })
+	}
+	op.span = newSpan(s, &n.Span)
 	if n.Distinct != nil {
 		return &leapingScan{scan: op, slot: slices.Index(n.Columns, n.Distinct)}
 	}
 	return op
+}
+
+func (s *scan) addTests(scope *eval.Scope, test *tree.Expr, layout []*tree.Column) {
+	if test.Op == (tree.And{}) {
+		for _, part := range test.Args {
+			s.addTests(scope, part, layout)
+		}
+		return
+	}
+	reads := make([]bool, len(layout))
+	test.Walk(func(e *tree.Expr) {
+		_, isSubplan := e.Op.(*plan.Subplan) // which may read any column
+		for slot, c := range layout {
+			reads[slot] = reads[slot] || isSubplan || e.Column() == c
+		}
+	})
+	s.tests = append(s.tests, scanTest{s.scanner.Postpone(func(slot int) bool { return reads[slot] }), scope.CompileTest(test, layout)})
 }
 
 func checkPopulated(r *catalog.Relation) error {
@@ -82,13 +112,32 @@ func (s *scan) Next() (run.Row, bool, error) {
 		if ok, err := s.scanner.Next(s.out); !ok || err != nil {
 			return nil, false, err
 		}
-		if holds, err := s.filter.Holds(s.out); holds || err != nil {
+		if passes, err := s.passes(); passes || err != nil {
 			return s.out, true, err
 		}
 		if s.discards {
 			s.scanner.Discard()
 		}
 	}
+}
+
+// passes applies the filter to the scanner's row, and completes one that it accepts.
+func (s *scan) passes() (bool, error) {
+	for i := range s.tests {
+		t := &s.tests[i]
+		if len(t.late) > 0 {
+			if err := s.scanner.Fill(s.out, t.late); err != nil {
+				return false, err
+			}
+		}
+		if holds, err := t.holds(s.out); !holds || err != nil {
+			return false, err
+		}
+	}
+	if len(s.rest) == 0 {
+		return true, nil
+	}
+	return true, s.scanner.Fill(s.out, s.rest)
 }
 
 // mayKeepValue is false for the operations that are known to forget the columns that they read.

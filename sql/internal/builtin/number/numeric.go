@@ -29,11 +29,11 @@ func init() {
 		},
 		Send:      func(_ *types.Type, _ *types.Env, dst []byte, v types.Value) []byte { return decimal.Of(v).Send(dst) },
 		AppendKey: func(_ *types.Type, dst []byte, v types.Value) []byte { return decimal.Of(v).AppendKey(dst) },
-		Compare:   func(_ *types.Type, a, b types.Value) int { return decimal.Of(a).Cmp(decimal.Of(b)) },
+		Compare:   func(_ *types.Type, a, b types.Value) int { return decimal.Compare(a, b) },
 		Store:     func(_ *types.Type, dst []byte, v types.Value) []byte { return decimal.Of(v).Store(dst) },
 		Load: func(t *types.Type, data []byte) (types.Value, error) {
-			if d, ok := decimal.Load(data); ok {
-				return d.Value(), nil
+			if v, ok := decimal.LoadValue(data); ok {
+				return v, nil
 			}
 			return types.Null, t.Corrupt()
 		},

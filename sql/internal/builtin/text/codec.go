@@ -39,10 +39,10 @@ func init() {
 	limited.FormatMod = func(mod int32) string { return fmt.Sprintf("(%d)", mod-modOffset) }
 	types.Define(types.Varchar, limited)
 	limited.AppendKey = func(t *types.Type, dst []byte, v types.Value) []byte {
-		return AppendKey(t.Collation, dst, unpad(v.Text()))
+		return AppendKey(t.Collation, dst, types.Unpad(v.Text()))
 	}
 	limited.Compare = func(t *types.Type, a, b types.Value) int {
-		return Compare(t.Collation, unpad(a.Text()), unpad(b.Text()))
+		return Compare(t.Collation, types.Unpad(a.Text()), types.Unpad(b.Text()))
 	}
 	types.Define(types.BPChar, limited)
 
@@ -52,7 +52,7 @@ func init() {
 	fn.Comparisons("nametext", "name", "text")
 	fn.Comparisons("textname", "text", "name")
 	DeclareByteOrder("text", func(s string) string { return s })
-	DeclareByteOrder("bpchar", unpad)
+	DeclareByteOrder("bpchar", types.Unpad)
 	declareCasts()
 }
 
@@ -103,7 +103,7 @@ func declareCasts() {
 	fn.Relabel(fn.Implicit, types.Varchar, types.Text)
 	fn.Relabel(fn.Implicit, types.Varchar, types.BPChar)
 	fn.Relabel(fn.Implicit, types.NodeTree, types.Text)
-	unpadded := fn.Immutable("text(bpchar) text", fn.Pure1(unpad))
+	unpadded := fn.Immutable("text(bpchar) text", fn.Pure1(types.Unpad))
 	fn.CastBy(fn.Implicit, unpadded)
 	fn.CastThrough(fn.Implicit, types.BPChar, types.Varchar, unpadded)
 
@@ -112,11 +112,8 @@ func declareCasts() {
 	fn.CastBy(fn.Assignment, fn.Immutable("bpchar(name) bpchar", fn.Identity))
 	fn.CastBy(fn.Implicit, fn.Immutable("name(text) name", fn.Pure1(clipName)))
 	fn.CastBy(fn.Implicit, fn.Immutable("name(varchar) name", fn.Pure1(clipName)))
-	fn.CastBy(fn.Implicit, fn.Immutable("name(bpchar) name", fn.Pure1(func(s string) string { return unpad(clipName(s)) })))
+	fn.CastBy(fn.Implicit, fn.Immutable("name(bpchar) name", fn.Pure1(func(s string) string { return types.Unpad(clipName(s)) })))
 }
-
-// unpad drops the spaces at the end of a bpchar, which mean nothing.
-func unpad(s string) string { return strings.TrimRight(s, " ") }
 
 func parseLengthMod(t *types.Type, args []int32) (int32, error) {
 	name := strings.TrimPrefix(t.Name, "bp")
@@ -148,7 +145,7 @@ func fitLength(t *types.Type, v types.Value, explicit bool) (types.Value, error)
 		return types.NewText(s + blanks[:room]), nil
 	}
 	end := advance(s, limit)
-	if !explicit && unpad(s[end:]) != "" {
+	if !explicit && types.Unpad(s[end:]) != "" {
 		return types.Null, pgerror.New(pgerror.StringDataRightTruncation, "value too long for type %s(%d)", t, limit)
 	}
 	return types.NewText(s[:end]), nil

@@ -21,7 +21,7 @@ func init() {
 	fn.Operator("||", fn.Immutable("textcat(text, text) text", fn.Raw(Concatenate)))
 	for _, name := range []string{"length", "char_length", "character_length"} {
 		fn.Immutable(name+"(text) int4", fn.Pure1(length))
-		fn.Immutable(name+"(bpchar) int4", fn.Pure1(func(s string) int64 { return length(unpad(s)) }))
+		fn.Immutable(name+"(bpchar) int4", fn.Pure1(func(s string) int64 { return length(types.Unpad(s)) }))
 	}
 	fn.Immutable("textlen(text) int4", fn.Pure1(length))
 	fn.Immutable("octet_length(text) int4", octetLength)

@@ -7,7 +7,6 @@ import (
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/change"
 	"github.com/sqld/sqld/sql/internal/pgerror"
-	"github.com/sqld/sqld/sql/internal/plan"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
 	"github.com/sqld/sqld/sql/planner/internal/bind"
@@ -230,7 +229,7 @@ func (p *planner) fill(old, r *catalog.Relation) {
 	if w.load != nil || w.rewrite {
 		load := w.load
 		if load == nil {
-			load = &change.Load{Source: p.rewritten(r), Generated: p.generated(table, w.generate)}
+			load = &change.Load{Source: p.rewritten(table, tests), Generated: p.generated(table, w.generate)}
 		}
 		if w.inPlace {
 			for _, id := range r.Storages() {
@@ -253,68 +252,4 @@ func (p *planner) fill(old, r *catalog.Relation) {
 	if len(tests) > 0 {
 		p.script.Steps = append(p.script.Steps, p.verification(table, tests))
 	}
-}
-
-// rewritten returns the plan that turns the old rows of r into new ones.
-func (p *planner) rewritten(r *catalog.Relation) plan.Node {
-	source, values := p.oldRows(r), p.workOn(r).values
-	project := &plan.Project{}
-	for _, col := range r.LiveColumns() {
-		e := values[col.ID]
-		if e == nil {
-			e = tree.NewConst(col.Type, col.Missing)
-			if old := columnOf(source, col.ID); old != nil {
-				e = old.Ref()
-			}
-		}
-		project.Columns = append(project.Columns, &tree.Column{Name: col.Name, Type: col.Type})
-		project.Exprs = append(project.Exprs, e)
-	}
-	scan := p.scanFor(source, project.Exprs)
-	if slices.EqualFunc(scan.Columns, project.Exprs, func(c *tree.Column, e *tree.Expr) bool { return e.Column() == c }) {
-		return scan
-	}
-	project.Input, project.Estimate = scan, scan.Estimate
-	return project
-}
-
-func (p *planner) generated(table *tree.Table, ids []int) []*tree.Expr {
-	if len(ids) == 0 {
-		return nil
-	}
-	b := p.binder()
-	exprs := make([]*tree.Expr, len(table.Columns))
-	for i, c := range table.Columns {
-		if col := table.Relation.Column(c.Attr); slices.Contains(ids, col.ID) && col.Generated {
-			exprs[i] = assign(b, p.storedExpr(col.Default.Expr, table), col.Type, col.Name)
-		}
-	}
-	return exprs
-}
-
-func columnOf(table *tree.Table, id int) *tree.Column {
-	if i := slices.IndexFunc(table.Columns, func(c *tree.Column) bool { return c.Attr == id }); i >= 0 {
-		return table.Columns[i]
-	}
-	return nil
-}
-
-// rowDiskSize is about what a narrow row takes on disk, compressed.
-const rowDiskSize = 16
-
-// scanFor returns the scan of the columns of a table that exprs read. Its cost
-// comes from the table's size, since one that was just loaded has no statistics.
-func (p *planner) scanFor(table *tree.Table, exprs []*tree.Expr) *plan.Scan {
-	read := map[*tree.Column]bool{}
-	for _, e := range exprs {
-		e.Walk(func(e *tree.Expr) { read[e.Column()] = true })
-	}
-	scan := &plan.Scan{Table: table, Once: true}
-	scan.Cost = float64(must(p.host.DiskUsage(table.Relation)) / rowDiskSize)
-	for _, c := range append(slices.Clip(table.Columns), table.RowID, table.TableOID) {
-		if c != nil && read[c] {
-			scan.Columns = append(scan.Columns, c)
-		}
-	}
-	return scan
 }
