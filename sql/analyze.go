@@ -5,12 +5,10 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v5"
 
-	"github.com/sqld/sqld/internal/machine"
 	"github.com/sqld/sqld/kv"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/option"
 	"github.com/sqld/sqld/sql/internal/pgerror"
-	"github.com/sqld/sqld/sql/internal/setting"
 	"github.com/sqld/sqld/sql/internal/stats"
 )
 
@@ -56,8 +54,7 @@ const maxSamplers = 4
 func (s *session) analyze(r *catalog.Relation) (err error) {
 	parts := []stats.Rows{s.visibleRows(r)}
 	if !s.txn.kv.HasWrites() {
-		samplers := min(machine.Cores(), maxSamplers, int(s.settings.Get(setting.ParallelWorkers).Number))
-		if parts, err = s.server.rows.Parts(s.Context(), s.database, r, samplers); err != nil {
+		if parts, err = s.server.rows.Parts(s.Context(), s.database, r, min(s.workers(), maxSamplers)); err != nil {
 			return err
 		}
 	}

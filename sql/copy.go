@@ -249,6 +249,9 @@ func (s *session) copyFrom(n *pg.CopyStmt) (int64, error) {
 	if s.inSteps() && s.refuseBlock("COPY") == nil {
 		return s.copyInSteps(r, next, load)
 	}
+	if s.workers() > 1 {
+		reader.AllowReadAhead()
+	}
 	return load(next)
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sqld/sqld/internal/machine"
 	"github.com/sqld/sqld/sql/internal/catalog"
 	"github.com/sqld/sqld/sql/internal/charset"
 	"github.com/sqld/sqld/sql/internal/datetime"
@@ -180,4 +181,9 @@ func checkRules(list string) (setting.Value, error) {
 		names[i] = known[at]
 	}
 	return setting.Value{Text: strings.Join(names, ", ")}, nil
+}
+
+// workers returns how many cores one statement may keep busy.
+func (s *session) workers() int {
+	return min(machine.Cores(), int(s.settings.Get(setting.ParallelWorkers).Number))
 }

@@ -29,7 +29,7 @@ var layers = map[string][]string{
 	"sql/internal":       {"kv", "recordlayer", "sql/parser", "internal/scram", "internal/backup"},
 	"sql/planner":        {"kv", "sql/internal", "sql/parser", "internal/cascades", "internal/scram"},
 	"sql/exec":           {"internal/machine", "kv", "recordlayer", "sql/internal"},
-	"sql":                {"sql/internal/spi", "sql/internal/routine", "kv", "pgwire", "sql/internal", "sql/parser", "sql/planner", "sql/exec", "internal/scram", "internal/backup"},
+	"sql":                {"sql/internal/spi", "sql/internal/routine", "kv", "pgwire", "sql/internal", "sql/parser", "sql/planner", "sql/exec", "internal/machine", "internal/scram", "internal/backup"},
 	"cmd":                {"internal/machine", "internal/backup", "kv", "kv/pebblekv", "kv/fdbkv", "pgwire", "sql"},
 	"kv/pebblekv":        {"internal/machine", "kv"},
 	"kv/fdbkv":           {"kv"},

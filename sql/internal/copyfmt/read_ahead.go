@@ -1,6 +1,7 @@
 package copyfmt
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/sqld/sqld/sql/internal/types"
@@ -28,6 +29,7 @@ type readAhead struct {
 type batch struct {
 	records []record
 	lines   []int64
+	size    int
 	// end, if set, is why no record follows. lines then has the place of that too.
 	end error
 
@@ -37,6 +39,12 @@ type batch struct {
 	// values has the rows of the first so many records.
 	values []types.Value
 	parsed int
+}
+
+// AllowReadAhead lets other goroutines parse a long file, if its types permit. Read
+// may then wait for thousands of lines beyond the one that it returns.
+func (r *Reader) AllowReadAhead() {
+	r.ahead.allowed = !slices.ContainsFunc(r.columns, func(c Column) bool { return needsSession(c.Type) })
 }
 
 // needsSession reports whether reading a value may consult the session, or send it a notice.
@@ -65,9 +73,9 @@ func (r *Reader) readAhead(row []types.Value) error {
 	return nil
 }
 
-// readsAlike is false once a trigger has changed a setting, or a new transaction has begun.
+// readsAlike is false once a trigger has changed a setting that input depends on.
 func readsAlike(a, b *types.Env) bool {
-	return a.TimeZone == b.TimeZone && a.DateOrder == b.DateOrder && a.IntervalStyle == b.IntervalStyle && a.TransactionStart.Equal(b.TransactionStart)
+	return a.TimeZone == b.TimeZone && a.DateOrder == b.DateOrder && a.IntervalStyle == b.IntervalStyle
 }
 
 // currentBatch returns the batch that has the next record, or else the end.
@@ -79,7 +87,7 @@ func (r *Reader) currentBatch() *batch {
 		}
 		a.queue, a.position = a.queue[1:], 0
 	}
-	for n := len(a.queue); n == 0 || n < batchesAhead && a.queue[n-1].end == nil; n, spare = n+1, nil {
+	for n := len(a.queue); n == 0 || n < batchesAhead && a.queue[n-1].admitsNext(); n, spare = n+1, nil {
 		if spare == nil {
 			spare = new(batch)
 		}
@@ -90,15 +98,18 @@ func (r *Reader) currentBatch() *batch {
 	return a.queue[0]
 }
 
+// admitsNext is false at the end, and for a batch with a huge record, of which one at a time is enough.
+func (b *batch) admitsNext() bool { return b.end == nil && b.size < 2*batchBytes }
+
 // fill takes the next records from the input, and starts to parse them.
 func (r *Reader) fill(b *batch) {
-	b.records, b.lines, b.parsed = b.records[:0], b.lines[:0], 0
-	for size := 0; size < batchBytes && len(b.records)*max(len(r.columns), 1) < batchValues; {
+	b.records, b.lines, b.size, b.parsed = b.records[:0], b.lines[:0], 0, 0
+	for b.size < batchBytes && len(b.records)*max(len(r.columns), 1) < batchValues {
 		rec, err := r.nextRecord()
 		if b.lines, b.end = append(b.lines, r.scanned), err; err != nil {
 			break
 		}
-		b.records, size = append(b.records, rec), size+len(rec.text)
+		b.records, b.size = append(b.records, rec), b.size+len(rec.text)
 	}
 	b.env, b.parser = *r.env, r.parser
 	b.env.Session, b.parser.env, b.parser.fields, b.parser.arena = nil, &b.env, nil, nil

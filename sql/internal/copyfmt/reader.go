@@ -3,9 +3,7 @@ package copyfmt
 import (
 	"errors"
 	"io"
-	"slices"
 
-	"github.com/sqld/sqld/internal/machine"
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
@@ -27,7 +25,6 @@ type Reader struct {
 // Start gives it the data.
 func NewReader(o *Options, env *types.Env, table string, columns []Column) (r *Reader, err error) {
 	r = &Reader{parser: parser{Options: o, env: env, table: table, columns: columns}, special: '\\'}
-	r.ahead.allowed = machine.Cores() > 1 && !slices.ContainsFunc(columns, func(c Column) bool { return needsSession(c.Type) })
 	if o.Format == CSV {
 		r.special = o.quote
 	}
