@@ -98,8 +98,20 @@ func (e *engine) DiskUsage(r kv.Range) (int64, error) {
 		return 0, err
 	}
 	defer e.gate.RUnlock()
-	size, err := e.db.EstimateDiskUsage(appendBare(nil, r.Begin), appendBare(nil, r.End))
-	return int64(size), classify(err)
+	size, err := e.sizeBetween(appendBare(nil, r.Begin), appendBare(nil, r.End))
+	return size, classify(err)
+}
+
+// sizeBetween estimates what files have between two bare keys. Pebble's own
+// EstimateDiskUsage races, in v2.1, with its choice of compactions.
+func (e *engine) sizeBetween(lower, upper []byte) (size int64, _ error) {
+	levels, err := e.db.SSTables(pebble.WithKeyRangeFilter(lower, upper), pebble.WithApproximateSpanBytes())
+	for _, files := range levels {
+		for i := range files {
+			size += int64(files[i].ApproximateSpanBytes)
+		}
+	}
+	return size, err
 }
 
 func (e *engine) Close() error {

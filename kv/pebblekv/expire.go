@@ -126,7 +126,7 @@ func (s *sweep) removeTombstone(f *span.Fragment, untouched *readCheck) error {
 // reclaim gives back the disk space of deleted ranges, whose bounds are bare.
 func (e *engine) reclaim(ctx context.Context, ranges []kv.Range) error {
 	for _, r := range ranges {
-		size, err := e.db.EstimateDiskUsage(r.Begin, r.End)
+		size, err := e.sizeBetween(r.Begin, r.End)
 		if err == nil && size >= compactSize {
 			err = e.db.Compact(ctx, r.Begin, r.End, false)
 		}

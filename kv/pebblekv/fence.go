@@ -36,7 +36,7 @@ func (f *fences) add(keys [][]byte) {
 func (e *engine) fenceClears(clears []kv.Range) {
 	for _, r := range clears {
 		ends := [][]byte{appendBare(nil, r.Begin), appendBare(nil, r.End)}
-		if size, err := e.db.EstimateDiskUsage(ends[0], ends[1]); err == nil && int64(size) >= e.ingestSize/2 {
+		if size, err := e.sizeBetween(ends[0], ends[1]); err == nil && size >= e.ingestSize/2 {
 			e.fences.add(ends)
 		}
 	}
