@@ -63,11 +63,14 @@ type Server struct {
 func Open(ctx context.Context, db *kv.DB, o Options) (*Server, error) {
 	o.MaxConnections, o.Logger = cmp.Or(o.MaxConnections, DefaultMaxConnections), cmp.Or(o.Logger, slog.Default())
 	rows := rowstore.New(db)
+	statistics := stats.NewRegistry(rows)
+	rows.Freed = statistics.Forget
 	catalogs, err := store.Open(ctx, db, rows)
 	if err != nil {
+		statistics.Close()
 		return nil, err
 	}
-	srv := &Server{options: o, db: db, tempFile: db.TempFile, rows: rows, catalogs: catalogs, stats: stats.NewRegistry(rows), started: time.Now(), sessions: map[int32]*session{}}
+	srv := &Server{options: o, db: db, tempFile: db.TempFile, rows: rows, catalogs: catalogs, stats: statistics, started: time.Now(), sessions: map[int32]*session{}}
 	srv.maxWorkMem = heap.MaxRows()
 	srv.catchUps.running = map[catalog.OID]*catchUp{}
 	srv.catchUps.ctx, srv.catchUps.stop = context.WithCancel(context.Background())

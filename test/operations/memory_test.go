@@ -65,6 +65,14 @@ func TestCachedPlansKeepNoOldSchemas(t *testing.T) {
 	expect(t, conn, 2_000_000, "SELECT length(repeat('x', 2000000))")
 }
 
+func TestDroppedTablesLeaveNoStatistics(t *testing.T) {
+	_, conn := startCapped(t, 64, "CREATE TABLE source AS SELECT "+series(30, "repeat(md5(n::text), 12) AS c#", ",")+" FROM generate_series(1, 100) n")
+	for i := range 60 {
+		run(t, conn, "CREATE "+[]string{"TEMP", ""}[i%2]+" TABLE copied AS TABLE source; ANALYZE copied; DROP TABLE copied")
+	}
+	expect(t, conn, 2_000_000, "SELECT length(repeat('x', 2000000))")
+}
+
 func TestAnOlderStatementOutlivesTheGreedyOne(t *testing.T) {
 	server, greedy := startCapped(t, 128, "SELECT pg_advisory_lock(1)")
 	older, outcome := connect(t, server), make(chan error)

@@ -14,6 +14,10 @@ import (
 
 // Cluster has the stores of all databases. It is safe for concurrent use.
 type Cluster struct {
+	// Freed, if set before the first use, hears of each storage that a commit has
+	// emptied. Storage 0 stands for a whole database.
+	Freed func(database catalog.OID, id catalog.StorageID)
+
 	db     *kv.DB
 	mu     sync.Mutex
 	stores map[catalog.OID]*Store
@@ -22,6 +26,7 @@ type Cluster struct {
 // Store holds the rows and the sequences of one database. It is safe for concurrent use.
 type Store struct {
 	db       *kv.DB
+	cluster  *Cluster
 	database catalog.OID
 	records  recordlayer.Store
 	rowKeys  rowKeys
@@ -48,7 +53,7 @@ func (c *Cluster) store(database catalog.OID, use bool) *Store {
 	defer c.mu.Unlock()
 	s := c.stores[database]
 	if s == nil {
-		s = &Store{db: c.db, database: database, records: RecordsOf(database), sequences: map[catalog.StorageID]*sequence{}}
+		s = &Store{db: c.db, cluster: c, database: database, records: RecordsOf(database), sequences: map[catalog.StorageID]*sequence{}}
 	}
 	if use {
 		s.users++
@@ -87,11 +92,18 @@ func (c *Cluster) Free(txn *kv.Txn, database catalog.OID, id catalog.StorageID) 
 // Drop deletes all that a database holds.
 func (c *Cluster) Drop(txn *kv.Txn, database catalog.OID) error {
 	txn.AfterCommit(func(kv.Version) {
+		c.freed(database, 0)
 		c.mu.Lock()
 		defer c.mu.Unlock()
 		delete(c.stores, database)
 	})
 	return RecordsOf(database).Delete(txn)
+}
+
+func (c *Cluster) freed(database catalog.OID, id catalog.StorageID) {
+	if c.Freed != nil {
+		c.Freed(database, id)
+	}
 }
 
 // Copy gives a new database the rows that another has at a snapshot, and its sequence values.
@@ -125,6 +137,7 @@ func (c *Cluster) Close() error {
 // Free deletes what a storage holds, in a time that does not depend on its size.
 func (s *Store) Free(txn *kv.Txn, id catalog.StorageID) error {
 	txn.AfterCommit(func(kv.Version) {
+		s.cluster.freed(s.database, id)
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		delete(s.sequences, id)

@@ -29,7 +29,8 @@ const (
 	keepInterval = time.Minute
 	// diskPatience bounds one transaction.
 	diskPatience = 3 * time.Second
-	// maxAbsences is the rounds after which a table without a trace is taken to be dropped.
+	// maxAbsences is the rounds after which a table without a trace is taken to have
+	// been rolled back, or dropped by another server.
 	maxAbsences = 60
 )
 
@@ -65,7 +66,7 @@ func (g *Registry) round() {
 		gone := e.absences > maxAbsences
 		e.mu.Unlock()
 		g.mu.Lock()
-		if k := (key{e.database, e.relation.OID}); gone && g.entries[k] == e {
+		if k := (key{e.database, e.relation.Storage}); gone && g.entries[k] == e {
 			g.forget(k)
 		}
 		g.mu.Unlock()

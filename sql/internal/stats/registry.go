@@ -33,7 +33,10 @@ type Registry struct {
 	entries map[key]*entry
 }
 
-type key struct{ database, table catalog.OID }
+type key struct {
+	database catalog.OID
+	storage  catalog.StorageID
+}
 
 // entry is what is known of one storage of a table.
 type entry struct {
@@ -163,21 +166,35 @@ func (g *Registry) Changed(database catalog.OID, r *catalog.Relation, w Writes) 
 	}
 }
 
+// Forget drops what is known of a storage that has been freed, or with storage 0 of a whole database.
+func (g *Registry) Forget(database catalog.OID, storage catalog.StorageID) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if storage != 0 {
+		g.forget(key{database, storage})
+		return
+	}
+	for k := range g.entries {
+		if k.database == database {
+			g.forget(k)
+		}
+	}
+}
+
 // entry returns the entry of a table, which it makes if need be.
 func (g *Registry) entry(database catalog.OID, r *catalog.Relation) *entry {
-	k := key{database, r.OID}
+	k := key{database, r.Storage}
 	g.mu.RLock()
 	e := g.entries[k]
 	g.mu.RUnlock()
-	if e != nil && e.relation.Storage == r.Storage {
+	if e != nil {
 		return e
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if e = g.entries[k]; e != nil && e.relation.Storage == r.Storage {
+	if e = g.entries[k]; e != nil {
 		return e
 	}
-	g.forget(k)
 	// A full registry forgets whichever table its map yields first.
 	for victim := range g.entries {
 		if len(g.entries) < maxTables {
