@@ -9,7 +9,8 @@ import (
 	"github.com/sqld/sqld/sql/internal/types"
 )
 
-// Any bytes are either refused as damaged, or a row that can be written and read again.
+// Any bytes are either refused as damaged, or a row that can be written and read again,
+// whole or a column at a time.
 func FuzzRecord(f *testing.F) {
 	var columns []*catalog.Column
 	var ids []int
@@ -49,6 +50,16 @@ func FuzzRecord(f *testing.F) {
 		}
 		if twice, err := rewrite(once); err != nil || !bytes.Equal(once, twice) {
 			t.Fatalf("%x came back as %x, %v", once, twice, err)
+		}
+		all, alone := make(Row, len(ids)), make(Row, 1)
+		_ = decoder.decode(all, once, new(arena)) // it has just done so
+		for i := range ids {
+			d := newRecordDecoder(columns, ids[i:i+1])
+			_ = d.decode(alone, record, new(arena)) // it may meet damage that lay beyond the last column
+			err := d.decode(alone, once, new(arena))
+			if typ := columns[i].Type; err != nil || !bytes.Equal(typ.StoreDelimited(nil, alone[0]), typ.StoreDelimited(nil, all[i])) {
+				t.Fatalf("column %d of %x differs when it is read alone: %v", ids[i], once, err)
+			}
 		}
 	})
 }
