@@ -188,9 +188,9 @@ func (c *Changes) Next() (change Change, ok bool, err error) {
 
 // TrimChanges makes a version index forget the deletes that are older than a moment.
 func (s *Store) TrimChanges(ctx context.Context, r *catalog.Relation, x *catalog.Index, before time.Time) error {
-	version, err := s.db.VersionAt(before)
+	version, err := s.cluster.db.VersionAt(before)
 	if err != nil {
 		return err
 	}
-	return s.records.TrimChanges(ctx, s.db, recordType(r), storedIndex(r, x, nil), version)
+	return s.records.TrimChanges(ctx, s.cluster.db, recordType(r), storedIndex(r, x, nil), version)
 }

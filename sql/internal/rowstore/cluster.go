@@ -25,7 +25,6 @@ type Cluster struct {
 
 // Store holds the rows and the sequences of one database. It is safe for concurrent use.
 type Store struct {
-	db       *kv.DB
 	cluster  *Cluster
 	database catalog.OID
 	records  recordlayer.Store
@@ -53,7 +52,7 @@ func (c *Cluster) store(database catalog.OID, use bool) *Store {
 	defer c.mu.Unlock()
 	s := c.stores[database]
 	if s == nil {
-		s = &Store{db: c.db, cluster: c, database: database, records: RecordsOf(database), sequences: map[catalog.StorageID]*sequence{}}
+		s = &Store{cluster: c, database: database, records: RecordsOf(database), sequences: map[catalog.StorageID]*sequence{}}
 	}
 	if use {
 		s.users++

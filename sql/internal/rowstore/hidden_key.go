@@ -38,7 +38,7 @@ func (s *Store) newRowKey() (uint64, error) {
 
 func (s *Store) reserveRowKeys() (first uint64, err error) {
 	cell := s.records.Cell(0, rowKeyCell)
-	err = commitAside(s.db, func(txn *kv.Txn) error {
+	err = commitAside(s.cluster.db, func(txn *kv.Txn) error {
 		snap, err := txn.Snapshot()
 		if err != nil {
 			return err

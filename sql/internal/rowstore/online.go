@@ -24,7 +24,7 @@ func (b Bulk) BuildOnline(x *tree.Index, progress func(rows int)) error {
 	ids := IndexedColumns(r, x)
 	reader, row := newProjection(r, nil, ids), make(Row, len(ids))
 	err = recordlayer.Builder{
-		DB: b.Store.db, Store: b.Store.records, Type: recordType(r), Index: w.indexes[0].entries, Progress: progress,
+		DB: b.Store.cluster.db, Store: b.Store.records, Type: recordType(r), Index: w.indexes[0].entries, Progress: progress,
 		Decode: func(id, record []byte) (recordlayer.Record, error) {
 			if reader.document != nil {
 				// The builder has locked the record, so its newest parts are the ones that go with it.

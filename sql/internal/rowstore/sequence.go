@@ -177,7 +177,7 @@ func (q *sequence) nextBlock(left uint64) uint64 {
 
 // frontier returns the state from which new values may be reserved, and whether that is this server's own.
 func (s *Store) frontier(snap kv.Snapshot, id catalog.StorageID, q *sequence) (_ SequenceState, own bool, _ error) {
-	if !s.db.Shared() {
+	if !s.cluster.db.Shared() {
 		return q.state, true, nil
 	}
 	stored, ok, err := s.storedSequence(snap, id, reservedCell)
@@ -194,7 +194,7 @@ func (s *Store) reserve(r *catalog.Relation, q *sequence, upTo func(SequenceStat
 		return err
 	}
 	var state SequenceState
-	err := commitAside(s.db, func(txn *kv.Txn) error {
+	err := commitAside(s.cluster.db, func(txn *kv.Txn) error {
 		snap, err := txn.Snapshot()
 		if err == nil {
 			state, _, err = s.frontier(snap, r.Storage, q)
@@ -297,7 +297,7 @@ func (s *Store) returnReservations() error {
 	if len(s.sequences) == 0 {
 		return nil
 	}
-	return commitAside(s.db, func(txn *kv.Txn) error {
+	return commitAside(s.cluster.db, func(txn *kv.Txn) error {
 		snap, err := txn.Snapshot()
 		for id, q := range s.sequences {
 			if err == nil {

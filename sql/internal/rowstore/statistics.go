@@ -139,7 +139,7 @@ func (s *Store) Weigh() error {
 	if s.weight.Load() > 0 {
 		return nil
 	}
-	txn := s.db.Begin(kv.ReadCommitted)
+	txn := s.cluster.db.Begin(kv.ReadCommitted)
 	defer txn.Rollback()
 	snap, err := txn.Snapshot()
 	if err != nil {

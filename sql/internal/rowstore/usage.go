@@ -47,7 +47,7 @@ func (s *Store) Fits(ctx context.Context, txn *kv.Txn, limit int64) (bool, error
 		return false, err
 	}
 	if after > limit {
-		other := s.db.Begin(kv.ReadCommitted)
+		other := s.cluster.db.Begin(kv.ReadCommitted)
 		defer other.Rollback()
 		if before, err := s.measure(ctx, other); err != nil || after > before {
 			return false, err

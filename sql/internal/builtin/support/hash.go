@@ -12,7 +12,7 @@ import (
 
 func init() {
 	each("hashtext:text hashname:name", hashOf(types.Value.Bytes))
-	each("hashbpchar:bpchar", hashOf(func(v types.Value) []byte { return []byte(strings.TrimRight(v.Text(), " ")) }))
+	each("hashbpchar:bpchar", hashOf(func(v types.Value) []byte { return []byte(types.Unpad(v.Text())) }))
 	each("hashint2:int2 hashint4:int4 hashint8:int8 hashoid:oid hashchar:char time_hash:time timestamp_hash:timestamp pg_lsn_hash:pg_lsn", hashOf(func(v types.Value) []byte {
 		// The halves are folded so that equal integers of any size hash alike.
 		n := v.Int()

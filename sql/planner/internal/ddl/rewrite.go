@@ -9,6 +9,7 @@ import (
 	"github.com/sqld/sqld/sql/internal/rowstore"
 	"github.com/sqld/sqld/sql/internal/tree"
 	"github.com/sqld/sqld/sql/internal/types"
+	"github.com/sqld/sqld/sql/planner/internal/logical"
 )
 
 // rewritten returns the plan that turns the old rows of a table into new ones.
@@ -54,20 +55,14 @@ func (p *planner) keepsRecords(r *catalog.Relation) bool {
 
 // blankUnread makes NULL the values of the columns that no index and no test reads.
 func blankUnread(values []*tree.Expr, table *tree.Table, tests []change.Test) {
-	read := map[*tree.Column]bool{}
+	var read logical.Columns
 	for _, test := range tests {
-		noteColumns(read, test.Exprs)
+		read = read.With(logical.Reads(test.Exprs...)...)
 	}
 	for i, id := range rowstore.IndexedColumns(table.Relation, table.Indexes...) {
-		if id == 0 && !read[table.Columns[i]] {
+		if id == 0 && !read.Has(table.Columns[i]) {
 			values[i] = tree.NewConst(values[i].Type, types.Null)
 		}
-	}
-}
-
-func noteColumns(read map[*tree.Column]bool, exprs []*tree.Expr) {
-	for _, e := range exprs {
-		e.Walk(func(e *tree.Expr) { read[e.Column()] = true })
 	}
 }
 
@@ -98,12 +93,11 @@ const rowDiskSize = 16
 // scanFor returns the scan of the columns of a table that exprs read. Its cost
 // comes from the table's size, since one that was just loaded has no statistics.
 func (p *planner) scanFor(table *tree.Table, exprs []*tree.Expr) *plan.Scan {
-	read := map[*tree.Column]bool{}
-	noteColumns(read, exprs)
+	read := logical.Reads(exprs...)
 	scan := &plan.Scan{Table: table, Once: true}
 	scan.Cost = float64(must(p.host.DiskUsage(table.Relation)) / rowDiskSize)
 	for _, c := range append(slices.Clip(table.Columns), table.RowID, table.TableOID) {
-		if c != nil && read[c] {
+		if read.Has(c) {
 			scan.Columns = append(scan.Columns, c)
 		}
 	}
